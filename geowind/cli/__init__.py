@@ -1,0 +1,3 @@
+"""The command line: arguments, progress and messages."""
+
+__all__: list[str] = []

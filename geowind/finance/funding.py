@@ -1,0 +1,127 @@
+"""What the Renewable Energy Sources Act (EEG) pays a turbine, and for how long. The figures come from a preset."""
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geowind.schema import Section
+from geowind.units import Bools, Floats
+
+
+class Tariff(Section):
+    """A statutory tariff: a high initial rate, paid the longer the poorer the site is, and then a base rate."""
+
+    start: datetime.date
+    initial_eur_mwh: float
+    base_eur_mwh: float
+    law: str
+
+
+class InitialPeriod(Section):
+    """Five years, plus `months` for each `per` by which the site's quality falls short of `below`."""
+
+    below: float
+    per: float
+    months: float
+
+
+class Correction(Section):
+    """The factors of section 36h for awards from a year on."""
+
+    from_year: int
+    site_quality: list[float]
+    factor: list[float]
+    southern_factor: list[float] | None = None
+
+
+class Award(Section):
+    year: int
+    eur_mwh: float
+
+
+class FundingLaw(Section):
+    years: int
+    first_year: int
+    initial_years: int
+    auctions_from_year: int
+    auction_above_kw: float
+    award_lead_years: int
+    tariffs: list[Tariff]
+    initial_periods: dict[str, list[InitialPeriod]]
+    awards: list[Award]
+    corrections: list[Correction]
+    southern_districts: list[str]
+
+
+@dataclass(frozen=True)
+class Funding:
+    """Per turbine: the guaranteed prices, and the dates (as fractional years) on which each ends."""
+
+    initial_eur_mwh: Floats
+    base_eur_mwh: Floats
+    initial_end: Floats
+    end: Floats
+
+    def price_eur_mwh(self, years: Floats, market_eur_mwh: Floats) -> Floats:
+        """What each turbine earns in each calendar year. The premium is one-sided: a higher market price is kept."""
+        funded = np.clip(self.end[:, None] - years, 0, 1)
+        initial = np.minimum(np.clip(self.initial_end[:, None] - years, 0, 1), funded)
+        return (
+            initial * np.maximum(self.initial_eur_mwh[:, None], market_eur_mwh)
+            + (funded - initial) * np.maximum(self.base_eur_mwh[:, None], market_eur_mwh)
+            + (1 - funded) * market_eur_mwh
+        )
+
+
+def fractional_year(dates: pd.Series) -> Floats:
+    """The start of each day in years, so that 2 July 2027 is about 2027.5."""
+    return (dates.dt.year + (dates.dt.dayofyear - 1) / (365 + dates.dt.is_leap_year)).to_numpy(dtype=float)
+
+
+def funding_end(commissioned: pd.Series, rated_kw: Floats, law: FundingLaw) -> pd.Series:
+    """The last funded day: 20 years after commissioning for auctioned turbines, else the end of that year."""
+    auctioned = (commissioned.dt.year >= law.auctions_from_year) & (rated_kw > law.auction_above_kw)
+    last_year = commissioned.dt.year.clip(lower=law.first_year) + law.years
+    year_end = pd.to_datetime(pd.DataFrame({"year": last_year, "month": 12, "day": 31}))
+    return year_end.mask(auctioned, commissioned + pd.DateOffset(years=law.years) - pd.Timedelta(days=1))
+
+
+def correction_factor(site_quality: Floats, southern: Bools, award_year: Floats | int, law: FundingLaw) -> Floats:
+    """The factor on an award (section 36h): linear between the law's points, constant beyond them."""
+    factor = np.full(site_quality.shape, np.nan)
+    for number, table in enumerate(law.corrections):
+        north = np.interp(site_quality, table.site_quality, table.factor)
+        south = np.interp(site_quality, table.site_quality, table.southern_factor or table.factor)
+        applies = (np.asarray(award_year) >= table.from_year) | (number == 0)
+        factor = np.where(applies, np.where(southern, south, north), factor)
+    return factor
+
+
+def cohort_funding(
+    commissioned: pd.Series,
+    end: pd.Series,
+    site_quality: Floats,
+    statutory_quality: Floats,
+    southern: Bools,
+    law: FundingLaw,
+) -> Funding:
+    """The tariff in force on the day of commissioning or, since the auctions, the mean award of the cohort."""
+    start = fractional_year(commissioned)
+    starts = fractional_year(pd.Series(pd.to_datetime([tariff.start for tariff in law.tariffs])))
+    tariffs = [law.tariffs[row] for row in np.maximum(np.searchsorted(starts, start, side="right") - 1, 0)]
+    extra_months = [
+        sum(step.months * max(step.below - quality, 0) / step.per for step in law.initial_periods[tariff.law])
+        for tariff, quality in zip(tariffs, statutory_quality, strict=True)
+    ]
+    award_year = np.floor(start) - law.award_lead_years
+    award = np.interp(award_year, [award.year for award in law.awards], [award.eur_mwh for award in law.awards])
+    awarded = award * correction_factor(site_quality, southern, award_year, law)
+    auctioned = start >= law.auctions_from_year
+    return Funding(
+        initial_eur_mwh=np.where(auctioned, awarded, [tariff.initial_eur_mwh for tariff in tariffs]),
+        base_eur_mwh=np.where(auctioned, awarded, [tariff.base_eur_mwh for tariff in tariffs]),
+        initial_end=start + law.initial_years + np.array(extra_months) / 12,
+        end=fractional_year(end + pd.Timedelta(days=1)),
+    )

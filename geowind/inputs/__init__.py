@@ -1,0 +1,3 @@
+"""Readers. They normalise names, units and axes on entry."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Writers: tables, GeoPackage, workbook and map."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The decision: extend, repower or shut down."""
+
+__all__: list[str] = []

@@ -1,0 +1,97 @@
+"""The figures behind the decision. Money is in euros of the first year decided; presets give values and sources."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
+
+from geowind.finance.cashflow import Terms
+from geowind.finance.debt import DebtTerms
+from geowind.schema import NonNegative, Positive, Rate, Section, Share
+from geowind.units import Floats
+
+
+def _number_or_points(given: Any, check: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        value = check(given)
+    except ValueError:
+        value = []
+    if isinstance(value, list) and (not value or (np.diff([x for x, _ in value]) <= 0).any()):
+        raise ValueError("give a number in range, or a list of [x, value] pairs with x ascending")
+    return value
+
+
+Points = Annotated[NonNegative | list[tuple[float, NonNegative]], WrapValidator(_number_or_points)]
+SharePoints = Annotated[Share | list[tuple[float, Share]], WrapValidator(_number_or_points)]
+Years = Annotated[int, Field(ge=1, le=50, strict=True)]
+Price = Annotated[float, Field(ge=0, le=2000, strict=True)]
+
+
+def look_up(figure: float | list[tuple[float, float]], at: Floats) -> Floats:
+    """A figure that is one number, or points joined by straight lines and level beyond them."""
+    if isinstance(figure, list):
+        return np.interp(at, [x for x, _ in figure], [value for _, value in figure])
+    return np.full(np.shape(at), figure)
+
+
+class SizeEffects(Section):
+    """How the investment per kW differs from that of a reference turbine."""
+
+    eur_kw_per_mw: float = 0
+    eur_kw_per_w_m2: float = 0
+    eur_kw_per_hub_m: float = 0
+    reference_mw: float = 0
+    reference_w_m2: float = 0
+    reference_hub_m: float = 0
+
+
+class Economics(Section):
+    horizon_years: Years
+    lead_years: Annotated[int, Field(ge=0, le=15, strict=True)]
+
+    market_price_eur_mwh: Price
+    market_price_growth: Rate
+    award_eur_mwh: Price
+    award_growth: Rate
+
+    life_years: Years
+    capex_eur_kw: Points
+    capex_size_effects: SizeEffects
+    capex_growth: Rate
+    early_opex_eur_kw: NonNegative
+    early_opex_eur_mwh: Points
+    late_opex_eur_kw: NonNegative
+    late_opex_eur_mwh: Points
+    opex_growth: Rate
+
+    old_opex_eur_turbine: NonNegative
+    old_opex_eur_kw: NonNegative
+    old_opex_eur_mwh: Points
+    old_opex_age_growth: Rate
+    old_capex_eur_kw: NonNegative
+    assessment_eur: NonNegative
+    assessment_years: Years
+    max_extension_years: Annotated[int, Field(ge=0, le=50, strict=True)] | None = None
+    max_age_years: Positive | None = None
+
+    dismantling_eur_kw: NonNegative
+    inflation: Rate
+
+    discount_rate: Rate
+    interest_rate: Rate
+    debt_years: Years
+    dscr: Annotated[float, Field(ge=1, strict=True)]
+    max_debt_share: Annotated[float, Field(ge=0, le=1, strict=True)]
+
+    corporate_tax_rate: SharePoints
+    solidarity_surcharge: Share
+    trade_tax_base_rate: Share
+    trade_tax_multiplier: Annotated[float, Field(ge=0, le=12, strict=True)]
+    min_trade_tax_multiplier: Annotated[float, Field(ge=0, le=12, strict=True)]
+    carry_losses: bool
+    depreciation_years: Years
+    provision_rate: Share
+
+    def terms(self, financed: bool) -> Terms:
+        debt = DebtTerms(self.interest_rate, self.debt_years, self.dscr, self.max_debt_share)
+        return Terms(self.discount_rate, self.provision_rate, self.carry_losses, debt if financed else None)

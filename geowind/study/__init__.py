@@ -1,0 +1,3 @@
+"""The study file, and the stages that it runs."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""From reanalysis nodes to a turbine's energy. Pure functions on arrays."""
+
+__all__: list[str] = []

@@ -1,0 +1,186 @@
+"""Wind and gross energy at hub height, long-term and year by year.
+
+A site has several *variants*, such as the turbine that stands there and those that could replace it. Arrays of
+results have the shape (site, variant).
+"""
+
+import calendar
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geowind.units import HOURS_PER_YEAR, Floats, Ints
+from geowind.wind import density, weibull
+from geowind.wind.downscaling import AtlasProfile, weibull_mapping
+from geowind.wind.interpolation import Stencil
+from geowind.wind.kernel import POWER, SPEED, SQUARE, STEPS, sum_steps
+from geowind.wind.power_curve import annual_energy_mwh
+from geowind.wind.profile import HIGHEST_LEVEL_ABOVE_DISPLACEMENT_M, fit_log_profile, log_law
+from geowind.wind.weather import Weather
+
+SECTORS = 12
+Record = Callable[[], Iterable[Weather]]
+"""Gives the weather afresh on each call: blocks of whole months, in order."""
+
+
+@dataclass(frozen=True)
+class Hubs:
+    """Height and power curve (a row of `power_kw`) of each site's variants."""
+
+    height_m: Floats
+    curve: Ints
+    power_kw: Floats
+
+
+@dataclass(frozen=True)
+class Fallbacks:
+    """What stands in where the weather record is silent or too short."""
+
+    roughness_m: float
+    air_density_kg_m3: float
+    weibull_k: float
+    wind_rose: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Climate:
+    """`mean_ms` to `gross_mwh` describe a mean year; the `yearly_` arrays have a first axis over `years`."""
+
+    mean_ms: Floats
+    weibull_a_ms: Floats
+    weibull_k: Floats
+    gross_mwh: Floats
+    rose: Floats
+    """Share of time per site and sector; the first sector is centred on north."""
+    years: Ints
+    yearly_mean_ms: Floats
+    yearly_weibull_a_ms: Floats
+    yearly_weibull_k: Floats
+    yearly_gross_mwh: Floats
+    yearly_steps: Floats
+    """Valid time steps per year and site."""
+    monthly_steps: Floats
+    """Valid time steps per month of the year and site, over all years."""
+
+
+def from_record(
+    record: Record, stencil: Stencil, hubs: Hubs, fallbacks: Fallbacks, atlas: AtlasProfile | None = None
+) -> Climate:
+    """Run through the record; with an atlas twice, as the first pass finds the level to be corrected."""
+    factor = exponent = np.ones(hubs.height_m.shape)
+    if atlas is not None:
+        heights_m = np.hstack([hubs.height_m, atlas.anchor_m(hubs.height_m)])
+        probes, ones = replace(hubs, height_m=heights_m, curve=np.tile(hubs.curve, 2)), np.ones(heights_m.shape)
+        raw = _run(record(), stencil, probes, fallbacks, ones, ones)
+        (hub_ms, anchor_ms), (hub_k, anchor_k) = np.hsplit(raw.mean_ms, 2), np.hsplit(raw.weibull_k, 2)
+        atlas_ms, atlas_k = atlas.at(hubs.height_m)
+        # Beyond the atlas's heights, the record's own shear carries the atlas's figures on to the hub.
+        to_k = hub_k if atlas_k is None else atlas_k * hub_k / anchor_k
+        factor, exponent = weibull_mapping(hub_ms, hub_k, atlas_ms * hub_ms / anchor_ms, to_k)
+    return _run(record(), stencil, hubs, fallbacks, np.nan_to_num(factor, nan=1.0), np.nan_to_num(exponent, nan=1.0))
+
+
+def from_atlas(atlas: AtlasProfile, hubs: Hubs, fallbacks: Fallbacks) -> Climate:
+    """A climate without a record: the atlas's level, and the fallbacks for all else."""
+    atlas_ms, atlas_k = atlas.at(hubs.height_m)
+    mean_ms = log_law(atlas_ms, atlas.anchor_m(hubs.height_m), hubs.height_m, fallbacks.roughness_m)
+    k = np.full(mean_ms.shape, fallbacks.weibull_k) if atlas_k is None else atlas_k
+    a_ms = weibull.scale_ms(mean_ms, k)
+    felt_ms = a_ms * density.speed_factor(fallbacks.air_density_kg_m3)
+    gross_mwh = annual_energy_mwh(hubs.power_kw, hubs.curve.ravel(), felt_ms.ravel(), k.ravel()).reshape(k.shape)
+    sites, none = len(k), np.empty((0, *k.shape))
+    rose = np.tile(fallbacks.wind_rose, (sites, 1))
+    no_years, no_steps = np.empty(0, dtype=int), np.empty((0, sites))
+    return Climate(mean_ms, a_ms, k, gross_mwh, rose, no_years, none, none, none, none, no_steps, no_steps)
+
+
+def _run(
+    blocks: Iterable[Weather], stencil: Stencil, hubs: Hubs, fallbacks: Fallbacks, factor: Floats, exponent: Floats
+) -> Climate:
+    weights, power_kw = stencil.weights.astype(np.float32), hubs.power_kw.astype(np.float32)
+    tally, sectors = _Tally(hubs.height_m.shape), np.zeros((1, SECTORS))
+    for weather in blocks:
+        fields, top_m = _node_fields(weather, fallbacks), max(weather.speeds_ms)
+        measured_air = weather.pressure_pa is not None and weather.temperature_k is not None
+        thinning = np.cbrt(density.thinning(hubs.height_m * measured_air))
+        profile = (float(top_m), top_m > HIGHEST_LEVEL_ABOVE_DISPLACEMENT_M)
+        sites = (stencil.nodes, weights, hubs.height_m, factor, exponent, thinning, hubs.curve, power_kw)
+        for month, steps in weather.months():
+            tally.add(month, sum_steps(np.ascontiguousarray(fields[..., steps]), *profile, *sites))
+        if weather.direction_deg is not None:
+            sectors = sectors + _count_sectors(weather.direction_deg)
+    return tally.climate(_rose(sectors, stencil, fallbacks))
+
+
+def _node_fields(weather: Weather, fallbacks: Fallbacks) -> Floats:
+    """What the kernel interpolates. Fitting the profile at the nodes equals fitting it at each site, for less work."""
+    displacement_m = 0.0 if weather.displacement_m is None else weather.displacement_m
+    roughness_m = fallbacks.roughness_m if weather.roughness_m is None else weather.roughness_m
+    top_ms, slope_ms = fit_log_profile(weather.speeds_ms, roughness_m, displacement_m)
+    air: Floats = np.full(top_ms.shape, fallbacks.air_density_kg_m3)
+    if weather.pressure_pa is not None and weather.temperature_k is not None:
+        measured = density.air_density_kg_m3(weather.pressure_pa, weather.temperature_k)
+        air = np.where(np.isfinite(measured), measured, air)
+    fields = [top_ms, slope_ms, density.speed_factor(air)]
+    return np.array(fields if weather.displacement_m is None else [*fields, weather.displacement_m], dtype=np.float32)
+
+
+def _count_sectors(direction_deg: Floats) -> Floats:
+    sector = np.floor(direction_deg * (SECTORS / 360) + 0.5) % SECTORS
+    return np.stack([(sector == number).sum(axis=1) for number in range(SECTORS)], axis=1)
+
+
+def _rose(sectors: Floats, stencil: Stencil, fallbacks: Fallbacks) -> Floats:
+    """Each site takes the directions of the node that weighs most for it."""
+    if not sectors.any():
+        return np.tile(fallbacks.wind_rose, (len(stencil.nodes), 1))
+    counts = sectors[np.take_along_axis(stencil.nodes, stencil.weights.argmax(axis=1)[:, None], 1)[:, 0]]
+    return counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+
+
+class _Tally:
+    """Monthly sums, folded into years as they end, so that memory does not grow with the record.
+
+    Each month counts by its length, however many of its hours are there: gaps and part years favour no season.
+    """
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self._all_years = np.zeros((12, 4, *shape))
+        self._this_year = np.zeros_like(self._all_years)
+        self._year: int | None = None
+        self._yearly: dict[str, list[np.ndarray]] = defaultdict(list)
+
+    def add(self, month: np.datetime64, sums: Floats) -> None:
+        date = month.item()
+        if date.year != self._year:
+            self._close_year()
+            self._year = date.year
+        self._this_year[date.month - 1] += sums
+
+    def climate(self, rose: Floats) -> Climate:
+        self._close_year()
+        mean_ms, a_ms, k, gross_mwh = _annual(self._all_years, leap=False)
+        yearly = {name: np.array(values) for name, values in self._yearly.items()}
+        return Climate(mean_ms, a_ms, k, gross_mwh, rose, monthly_steps=self._all_years[:, STEPS, :, 0], **yearly)
+
+    def _close_year(self) -> None:
+        if self._year is None:
+            return
+        names = ("yearly_mean_ms", "yearly_weibull_a_ms", "yearly_weibull_k", "yearly_gross_mwh")
+        for name, values in zip(names, _annual(self._this_year, calendar.isleap(self._year)), strict=True):
+            self._yearly[name].append(values.astype(np.float32))
+        self._yearly["years"].append(np.array(self._year))
+        self._yearly["yearly_steps"].append(self._this_year[:, STEPS, :, 0].sum(axis=0))
+        self._all_years += self._this_year
+        self._this_year[:] = 0
+
+
+def _annual(sums: Floats, leap: bool) -> tuple[Floats, Floats, Floats, Floats]:
+    """Mean speed, A, k and energy from sums of shape (month, quantity, site, variant); NaN if a month is empty."""
+    days = np.array([31, 28 + leap, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+    with np.errstate(invalid="ignore"):
+        means = (sums / sums[:, [STEPS]] * (days / days.sum())[:, None, None, None]).sum(axis=0)
+    a_ms, k = weibull.fit_moments(means[SPEED], means[SQUARE])
+    return means[SPEED], a_ms, k, means[POWER] * (HOURS_PER_YEAR + 24 * leap) / 1000

@@ -1,0 +1,90 @@
+"""Power curves, all tabulated on one axis of wind speeds."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from geowind.turbine import swept_area_m2
+from geowind.units import HOURS_PER_YEAR, STANDARD_DENSITY_KG_M3, Floats, Ints
+from geowind.wind import weibull
+
+STEP_MS = 0.05
+SPEEDS_MS = np.arange(801) / 20
+BETZ_LIMIT = 16 / 27
+CUT_IN_MS, CUT_OUT_MS = 3.0, 25.0
+EARLIEST_CUT_OUT_MS = 20.0
+
+# The median peak power coefficient of the 67 curves in windpowerlib 0.2.2.
+PEAK_POWER_COEFFICIENT = 0.46
+# How sharply the parametric curve bends into rated power; an assumption.
+KNEE = 5.0
+
+
+@dataclass(frozen=True)
+class PowerCurve:
+    """Power at standard air density for each of `SPEEDS_MS`, and where the figures come from."""
+
+    power_kw: Floats
+    origin: str
+    remark: str = ""
+
+    @classmethod
+    def from_points(cls, speed_ms: Floats, power_kw: Floats, origin: str) -> "PowerCurve":
+        """Join a data sheet's points by straight lines.
+
+        A repeated speed is a step. Power drawn at standstill counts as zero. A table that simply stops, long before
+        any turbine cuts out, is held at its last value up to the usual cut-out.
+        """
+        order = np.argsort(speed_ms, kind="stable")
+        speed_ms, power_kw = speed_ms[order], np.maximum(power_kw[order], 0)
+        remark = ""
+        if speed_ms[-1] < EARLIEST_CUT_OUT_MS and power_kw[-1] > 0:
+            remark = f"power curve ends at {speed_ms[-1]:g} m/s: held to {CUT_OUT_MS:g} m/s"
+            speed_ms, power_kw = np.append(speed_ms, CUT_OUT_MS), np.append(power_kw, power_kw[-1])
+        return cls(np.interp(SPEEDS_MS, speed_ms, power_kw, left=0, right=0), origin, remark)
+
+    @classmethod
+    def parametric(cls, rated_kw: float, rotor_diameter_m: float, remark: str = "") -> "PowerCurve":
+        """A curve from rating and rotor alone: the rotor's share of the wind's power, bending into the rating.
+
+        ``P = (P_rotor^-n + P_rated^-n)^(-1/n)`` between cut-in and cut-out, with ``P_rotor = Cp rho A v^3 / 2``.
+        """
+        load = PEAK_POWER_COEFFICIENT * _wind_power_kw(SPEEDS_MS, rotor_diameter_m) / rated_kw
+        running = (SPEEDS_MS >= CUT_IN_MS) & (SPEEDS_MS <= CUT_OUT_MS)
+        return cls(running * rated_kw * load / (1 + load**KNEE) ** (1 / KNEE), "parametric", remark)
+
+    def peak_power_coefficient(self, rotor_diameter_m: float) -> float:
+        """The highest share of the wind's power that the curve claims, from 4 m/s up, where rounding is harmless."""
+        brisk = SPEEDS_MS >= 4
+        return float(np.max(self.power_kw[brisk] / _wind_power_kw(SPEEDS_MS[brisk], rotor_diameter_m)))
+
+
+def smooth(power_kw: Floats, base_ms: float, share: float) -> Floats:
+    """Average curves (one per row) over a Gaussian spread of speeds with ``sigma = base_ms + share * v``."""
+    return power_kw if base_ms == share == 0 else power_kw @ _gaussian_filter(base_ms, share).T
+
+
+def annual_energy_mwh(power_kw: Floats, curve: Ints, a_ms: Floats, k: Floats | float) -> Floats:
+    """A year's energy under Weibull winds (Piel 2021, eq. 4.2), for sites that each use row `curve` of `power_kw`."""
+    edges_ms = np.append(0, SPEEDS_MS + STEP_MS / 2)
+    k = np.broadcast_to(k, a_ms.shape)
+    mean_kw = np.empty(a_ms.shape)
+    for start in range(0, len(a_ms), 2048):
+        sites = slice(start, start + 2048)
+        shares = -np.diff(weibull.exceedance(edges_ms, a_ms[sites, None], k[sites, None]))
+        mean_kw[sites] = (shares * power_kw[curve[sites]]).sum(axis=1)
+    return mean_kw * HOURS_PER_YEAR / 1000
+
+
+def _wind_power_kw(speed_ms: Floats, rotor_diameter_m: float) -> Floats:
+    return STANDARD_DENSITY_KG_M3 / 2 * swept_area_m2(rotor_diameter_m) * speed_ms**3 / 1000
+
+
+@lru_cache(maxsize=2)
+def _gaussian_filter(base_ms: float, share: float) -> Floats:
+    sigma_ms = np.maximum(base_ms + share * SPEEDS_MS, 1e-6)[:, None]
+    kernel = np.exp(-0.5 * ((SPEEDS_MS - SPEEDS_MS[:, None]) / sigma_ms) ** 2)
+    # Speeds below zero belong to the spread too: they give no power, but keep their weight.
+    below_zero = np.exp(-0.5 * ((SPEEDS_MS[1:] + SPEEDS_MS[:, None]) / sigma_ms) ** 2)
+    return kernel / (kernel.sum(axis=1) + below_zero.sum(axis=1))[:, None]
