@@ -1,0 +1,62 @@
+"""From a file's coordinates to longitude and latitude."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from geowind.errors import InputError
+from geowind.units import WGS84, Floats, Shapes
+
+Box = tuple[float, float, float, float]
+
+_REMEDY = 'State the right system with the crs key (or --crs), such as crs = "EPSG:25832" for UTM zone 32.'
+# A straight edge bends when it changes projection; pieces of this length stay within centimetres of it.
+_EDGE_M, _EDGE_DEG = 500.0, 0.005
+
+
+def resolve_crs(path: Path, stated: str | None, own: Any, bounds: Floats) -> CRS:
+    """The system that the user states, else the file's own, checked against the size of the coordinates."""
+    if not stated and not own:
+        raise InputError(f"{path} does not say which coordinate system it uses (no .prj file?). {_REMEDY}")
+    try:
+        crs = CRS.from_user_input(stated or own)
+        Transformer.from_crs(crs, WGS84)
+    except ProjError:
+        raise InputError(f'{path}: the coordinate system "{stated or own}" is unknown. {_REMEDY}') from None
+    if np.isfinite(bounds).all():
+        like_degrees = bool((np.abs(bounds) <= (361, 91, 361, 91)).all())
+        if crs.is_geographic and not like_degrees:
+            raise InputError(f"{path}: coordinates such as {bounds[2]:.0f}, {bounds[3]:.0f} are no degrees. {_REMEDY}")
+        if not crs.is_geographic and like_degrees:
+            raise InputError(
+                f"{path}: the coordinates look like degrees, but {crs.name} is in {crs.axis_info[0].unit_name}s. "
+                'If they are longitude and latitude, set crs = "EPSG:4326".'
+            )
+    return crs
+
+
+def to_lon_lat(x: Floats, y: Floats, crs: CRS) -> tuple[Floats, Floats]:
+    # Lists, because pyproj takes an array of one element for a scalar.
+    lon, lat = Transformer.from_crs(crs, WGS84, always_xy=True).transform(x.tolist(), y.tolist())
+    return np.array(lon), np.array(lat)
+
+
+def shapes_to_lon_lat(shapes: Shapes, crs: CRS, path: Path) -> Shapes:
+    long = shapely.length(shapes) > (edge := _EDGE_DEG if crs.is_geographic else _EDGE_M)
+    shapes = shapes.copy()
+    shapes[long] = shapely.segmentize(shapes[long], edge)
+    transformer = Transformer.from_crs(crs, WGS84, always_xy=True)
+    shapes = shapely.transform(shapes, transformer.transform, interleaved=False)
+    if not np.isfinite(shapely.get_coordinates(shapes)).all():
+        raise InputError(f"{path}: some coordinates lie outside {crs.name}. {_REMEDY}")
+    return shapes
+
+
+def box_in(crs: CRS, box: Box) -> Box | None:
+    """A box of longitudes and latitudes in another system; None if that system cannot hold it."""
+    bounds = Transformer.from_crs(WGS84, crs, always_xy=True).transform_bounds(*box, densify_pts=50)
+    return bounds if np.isfinite(bounds).all() and bounds[0] < bounds[2] else None

@@ -1,0 +1,86 @@
+"""Finding, decoding and fingerprinting files."""
+
+import codecs
+import glob
+import hashlib
+from collections.abc import Iterable
+from functools import lru_cache
+from pathlib import Path
+
+from geowind.errors import InputError, listed
+
+PACKAGE = Path(__file__).parent.parent
+# A wheel carries layers/ inside the package; a checkout has it beside the package.
+LAYERS = PACKAGE / "layers" if (PACKAGE / "layers").is_dir() else PACKAGE.parent / "layers"
+PRESETS = PACKAGE / "presets"
+
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+
+
+def require(path: Path) -> Path:
+    if not path.exists():
+        beside = sorted(file.name for file in path.parent.glob("[!.]*")) if path.parent.is_dir() else []
+        hint = f" That folder holds: {listed(beside, most=8)}." if beside else ""
+        raise InputError(f"{path} does not exist. Check the path; in a study it is relative to the study file.{hint}")
+    return path
+
+
+def expand(patterns: Iterable[Path], suffixes: tuple[str, ...]) -> list[Path]:
+    """The files that each path, glob pattern or folder stands for. In a folder, only those with the suffixes."""
+    files: list[Path] = []
+    for pattern in patterns:
+        if pattern.is_dir():
+            found = [file for file in pattern.rglob("[!.]*") if file.suffix.lower() in suffixes]
+        elif not pattern.exists() and glob.has_magic(str(pattern)):
+            # The part that exists is taken literally: a folder's name may hold brackets.
+            root = next(parent for parent in pattern.parents if parent.is_dir())
+            found = list(root.glob(str(pattern.relative_to(root))))
+        else:
+            found = [require(pattern)]
+        if not found:
+            raise InputError(f"{pattern} matches no {' or '.join(suffixes)} file. Check the path.")
+        files += sorted(file for file in found if file.is_file())
+    return list(dict.fromkeys(files))
+
+
+def read_text(path: Path) -> str:
+    """A file's text, whether saved as UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    try:
+        raw = require(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Give a file that you can open.") from None
+    try:
+        text = raw.decode(_encoding(raw))
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Check that the path names the right file.")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    for encoding, high_bytes in (("utf-16-le", raw[1:200:2]), ("utf-16-be", raw[:200:2])):
+        if high_bytes.count(0) > 0.8 * len(high_bytes):
+            return encoding
+    return "utf-8"
+
+
+def fingerprint(path: Path) -> str:
+    """The SHA-256 of a file; for a shapefile or a folder, of its parts' digests."""
+    parts = [require(path)]
+    if path.is_dir():
+        parts = sorted(file for file in path.rglob("*") if file.is_file())
+    elif path.suffix.lower() == ".shp":
+        parts += sorted(p for p in path.parent.glob(f"{glob.escape(path.stem)}.*") if p.suffix.lower() in _SHAPEFILE_PARTS)
+    digests = [_digest(part, (stat := part.stat()).st_size, stat.st_mtime_ns, stat.st_ctime_ns) for part in parts]
+    return digests[0] if len(digests) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
+
+
+@lru_cache(maxsize=65_536)
+def _digest(path: Path, *_state: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

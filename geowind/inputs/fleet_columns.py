@@ -1,0 +1,48 @@
+"""The headers under which registers give each fact about a turbine."""
+
+import re
+from collections.abc import Mapping
+
+from geowind.inputs.layers import X_HEADERS, Y_HEADERS
+from geowind.inputs.table import Glossary, header_key
+
+_OF_TURBINE = "(derwindenergieanlage|dereinheit)?"
+
+GLOSSARY: Glossary = {
+    "id": ("id", "(unit|turbine|wea)id|mastr(nr|nummer)(dereinheit)?|einheitmastrnummer", "(wea|anlagen)?(nr|nummer)"),
+    "lon": X_HEADERS,
+    "lat": Y_HEADERS,
+    "rated_kw": (
+        "ratedkw",
+        "(rated|nominal|installed)?(power|capacity|rating)?(in)?[km]w",
+        f"(nettonenn|nenn)leist(ung)?{_OF_TURBINE}(in)?([km]w)?",
+        f"(brutto|installierte)?leistung{_OF_TURBINE}(in)?([km]w)?|(rated|nominal|installed)?(power|capacity|rating)",
+    ),
+    "hub_height_m": (f"(hubheight|nabenhoehe){_OF_TURBINE}(in)?m?", "nh|hub"),
+    "rotor_diameter_m": (f"rotor(diameter|diam|d|durchmesser){_OF_TURBINE}(in)?m?", "rotorm?|diameterm?|rd"),
+    "commissioned": (
+        "commissioned|commissioning(date|year)?",
+        f"inbetriebnahme(datum|jahr)?{_OF_TURBINE}",
+        "ibn|baujahr|startdate|year|jahr|datum",
+    ),
+    "model": ("model|modell|turbine(type|model)|typenbezeichnung|anlagentyp", "type|typ"),
+    "manufacturer": (f"manufacturer|maker|hersteller{_OF_TURBINE}",),
+    "farm": ("farm|(wind)?farmname|windfarm|windpark|name(des)?windparks?",),
+    "municipality": ("municipalitykey|(amtlicher)?gemeindeschluessel|ags(vg\\d+)?", "municipality"),
+    "status": ("(einheit)?betriebsstatus|status|planstd",),
+    "technology": ("energietraeger|energysource",),
+    "retired": ("datum(der)?endgueltigen?stilllegung|decommissioned|decommissioningdate",),
+    "flags": ("flags",),
+}
+
+OPERATING = re.compile(r"|inbetrieb|betrieb|amnetz|operating|operational|inoperation|active|running|online")
+NOT_OPERATING = re.compile(
+    r"plan|stillgelegt|ausserbetrieb|abgebaut|rueckgebaut|genehmigt|beantragt|imbau"
+    r"|retired|decommission|dismantled|construction|approved|proposed|cancel"
+)
+
+
+def glossary_with(chosen: Mapping[str, str]) -> Glossary:
+    """The glossary, with the headers that the user names taking the place of the usual ones."""
+    named = {name: (re.escape(header_key(header)),) for name, header in chosen.items()}
+    return named | {name: headers for name, headers in GLOSSARY.items() if name not in named}

@@ -1,0 +1,85 @@
+"""Estimating what a register lacks, and flagging what cannot be right. Each step changes the table in place."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from geowind.flags import add_flag
+from geowind.turbine import is_plausible_rotor, typical_hub_height_m, typical_rotor_diameter_m
+from geowind.units import Floats
+
+MAX_RATED_KW = 30_000
+MAX_HUB_HEIGHT_M = 400
+FIRST_TURBINE_YEAR = 1975
+
+
+def repair(turbines: pd.DataFrame) -> None:
+    for step in (_unswap_positions, _doubt_positions, _repair_ratings, _repair_rotors, _repair_hubs, _doubt_dates):
+        step(turbines)
+
+
+def _unswap_positions(turbines: pd.DataFrame) -> None:
+    lon, lat = turbines["lon"].to_numpy(copy=True), turbines["lat"].to_numpy(copy=True)
+
+    def degrees_from_fleet(east: Floats, north: Floats) -> Floats:
+        return np.hypot(east - np.median(lon), north - np.median(lat))
+
+    swapped = (degrees_from_fleet(lon, lat) > 20) & (degrees_from_fleet(lat, lon) < 6)
+    turbines["lon"], turbines["lat"] = np.where(swapped, lat, lon), np.where(swapped, lon, lat)
+    add_flag(turbines, swapped, "latitude and longitude swapped back")
+
+
+def _doubt_positions(turbines: pd.DataFrame) -> None:
+    position = turbines[["lon", "lat"]]
+    from_fleet = np.hypot(*(position - position.median()).to_numpy().T)
+    add_flag(turbines, from_fleet > max(2.0, 4 * np.quantile(from_fleet, 0.75)), "far from the rest of the fleet")
+    add_flag(turbines, (position % 1 == 0).all(axis=1), "position given in whole degrees")
+    add_flag(turbines, position.duplicated(keep=False), "shares its position with another turbine")
+
+
+def _repair_ratings(turbines: pd.DataFrame) -> None:
+    """A rating a thousand times off its rotor was given in another unit."""
+    rated_kw, rotor_m = turbines["rated_kw"].to_numpy(copy=True), _positive(turbines["rotor_diameter_m"])
+    for factor, unit in ((1000, "MW"), (0.001, "W")):
+        mistaken = is_plausible_rotor(rated_kw * factor, rotor_m)
+        if factor < 1:
+            mistaken |= rated_kw > MAX_RATED_KW
+        turbines["rated_kw"] = np.where(mistaken, rated_kw * factor, turbines["rated_kw"])
+        add_flag(turbines, mistaken, f"rating taken to be in {unit}")
+    add_flag(turbines, turbines["rated_kw"] < 100, "small turbine: the default curve and costs may not fit")
+
+
+def _repair_rotors(turbines: pd.DataFrame) -> None:
+    rated_kw, given_m = turbines["rated_kw"].to_numpy(), turbines["rotor_diameter_m"].to_numpy()
+    wrong = ~is_plausible_rotor(rated_kw, _positive(turbines["rotor_diameter_m"]))
+    # Most types are named for their rotor: E-66, V80, MM 92, N117.
+    named = [re.search(r"(?<![a-z])(?:e|v|n|s|mm|md|nm)\W?(\d{2,3})(?!\d)", model.lower()) for model in turbines["model"]]
+    named_m = np.array([float(found[1]) if found else np.nan for found in named])
+    by_name = is_plausible_rotor(rated_kw, np.where(named_m > 0, named_m, np.nan))
+    estimate_m = np.where(by_name, named_m, typical_rotor_diameter_m(rated_kw).round(1))
+    turbines["rotor_diameter_m"] = np.where(wrong, np.maximum(estimate_m, 0.5), given_m)
+    how = np.where(by_name, "rotor diameter estimated from the type", "rotor diameter estimated from the rating")
+    add_flag(turbines, wrong, [_instead_of(remark, value) for remark, value in zip(how, given_m, strict=True)])
+
+
+def _repair_hubs(turbines: pd.DataFrame) -> None:
+    given_m, rotor_m = turbines["hub_height_m"].to_numpy(), turbines["rotor_diameter_m"].to_numpy()
+    wrong = ~((given_m > np.maximum(rotor_m / 2, 3)) & (given_m <= MAX_HUB_HEIGHT_M))
+    turbines["hub_height_m"] = np.where(wrong, np.maximum(typical_hub_height_m(rotor_m).round(), 10), given_m)
+    add_flag(turbines, wrong, [_instead_of("hub height estimated from the rotor", value) for value in given_m])
+
+
+def _doubt_dates(turbines: pd.DataFrame) -> None:
+    dates = turbines["commissioned"]
+    turbines["commissioned"] = dates.where(dates.dt.year.between(FIRST_TURBINE_YEAR, pd.Timestamp.now().year + 10))
+    add_flag(turbines, turbines["commissioned"].isna(), "commissioning date unknown")
+    add_flag(turbines, turbines["commissioned"] > pd.Timestamp.now(), "commissioning date lies in the future")
+
+
+def _positive(values: pd.Series) -> Floats:
+    return values.where(values > 0).to_numpy()
+
+
+def _instead_of(remark: str, given_m: float) -> str:
+    return remark if np.isnan(given_m) else f"{remark} (the file has {given_m:g} m)"

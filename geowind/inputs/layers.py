@@ -1,0 +1,150 @@
+"""Layers and boundaries, from vector files, classed rasters and tables of points, as shapes in WGS 84."""
+
+import io
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from pyproj import CRS
+
+from geowind.errors import InputError, counted
+from geowind.inputs.crs import Box, box_in, resolve_crs, shapes_to_lon_lat
+from geowind.inputs.raster import RASTER_SUFFIXES, class_polygons
+from geowind.inputs.table import TABLE_SUFFIXES, Table, header_key, read_table
+from geowind.inputs.vector import VectorFile, bad_filter
+from geowind.siting.zones import polygons_of
+from geowind.units import WGS84, Floats, Shapes
+
+X_HEADERS = ("lon|lng|long|longitude|(koordinate)?laengengrad(wgs84)?", "x|xcoord|easting|ostwert|rechtswert")
+Y_HEADERS = ("lat|latitude|(koordinate)?breitengrad(wgs84)?", "y|ycoord|northing|nordwert|hochwert")
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where shapes come from, and which of them count."""
+
+    path: Path
+    layer: str | None = None
+    where: str | None = None
+    crs: str | None = None
+    x: str | None = None
+    y: str | None = None
+    values: tuple[int, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Layer:
+    shapes: Shapes
+    """Those near the study."""
+    extent: shapely.Geometry
+    """The part of the study's surroundings that the file spans, whatever the filter."""
+    exact_extent: bool = False
+    """Whether nothing is known outside the extent, as with a raster."""
+    matches: bool = True
+    """Whether the filter matches anything."""
+    repaired: int = 0
+    unusable: int = 0
+
+
+def read_layer(source: Source, window: Box) -> Layer:
+    suffix = source.path.suffix.lower()
+    if suffix in RASTER_SUFFIXES:
+        return _read_classes(source, window)
+    if source.values:
+        raise InputError(f"{source.path} is no raster, so values does not apply. Pick its features with where.")
+    if suffix in TABLE_SUFFIXES:
+        return _read_points(source, window)
+    file = VectorFile.open(source.path, source.layer, source.crs)
+    shapes, _ = file.read(source.where, window)
+    matches = bool(shapes.size or file.read(source.where, most=1)[0].size)
+    return replace(_tidy(shapes, file.crs, source.path, _extent(file.bounds, file.crs, source, window)), matches=matches)
+
+
+def read_area(source: Source) -> shapely.Geometry:
+    """The polygons of a file as one area."""
+    file = VectorFile.open(source.path, source.layer, source.crs)
+    shapes, _ = file.read(source.where)
+    shapes = _tidy(shapes, file.crs, source.path, shapely.Polygon()).shapes
+    area = shapely.union_all(shapely.make_valid(polygons_of(shapes), method="structure", keep_collapsed=False))
+    if area.is_empty:
+        chosen = f' with where = "{source.where}"' if source.where else ""
+        raise InputError(f"{source.path} has no polygon{chosen}. Its columns are: {', '.join(file.fields)}.")
+    return area
+
+
+def _read_classes(source: Source, window: Box) -> Layer:
+    if not source.values or source.where:
+        raise InputError(f"{source.path} is a raster. Pick its classes with values = [1, 2], not with where.")
+    shapes, known, crs = class_polygons(source.path, source.values, source.crs, window)
+    extent = shapely.union_all(shapely.make_valid(shapes_to_lon_lat(known, crs, source.path)))
+    shapes = shapes_to_lon_lat(shapes, crs, source.path)
+    return Layer(shapes, extent, exact_extent=True, matches=bool(shapes.size) or extent.is_empty)
+
+
+def _read_points(source: Source, window: Box) -> Layer:
+    wanted = {"x": (source.x, X_HEADERS), "y": (source.y, Y_HEADERS)}
+    glossary = {axis: [re.escape(header_key(given))] if given else usual for axis, (given, usual) in wanted.items()}
+    table = read_table(source.path, glossary)
+    x, y = (table.numbers(table.require(axis, "Name the columns of the coordinates with x and y.")) for axis in "xy")
+    placed = np.isfinite(x) & np.isfinite(y)
+    points = np.where(placed, shapely.points(np.nan_to_num(x), np.nan_to_num(y)), np.array(None))
+    bounds = shapely.total_bounds(points) if placed.any() else np.full(4, np.nan)
+    crs = resolve_crs(source.path, source.crs, WGS84, bounds)
+    chosen = points[_filter_rows(table, source.where)] if source.where and points.size else points
+    layer = _tidy(chosen, crs, source.path, _extent(bounds, crs, source, window))
+    near = layer.shapes[shapely.intersects(layer.shapes, shapely.box(*window))]
+    return replace(layer, shapes=near, matches=bool(layer.shapes.size))
+
+
+def _filter_rows(table: Table, where: str) -> np.ndarray:
+    """The positions of the rows that pass an OGR SQL filter, found by handing the table to GDAL."""
+    columns: dict[str, Floats | pd.Series] = {}
+    for header in table.cells.columns:
+        texts, numbers = table.texts(header), table.numbers(header)
+        is_key = texts.str.match(r"0\d").any()
+        columns[header] = texts if is_key or (np.isnan(numbers) & (texts != "")).any() else numbers
+    rows = gpd.GeoDataFrame(pd.DataFrame(columns), geometry=[shapely.Point(0, 0)] * len(table.cells), crs=WGS84)
+    package = io.BytesIO()
+    try:
+        pyogrio.write_dataframe(rows, package, driver="GPKG", layer="rows", layer_options={"FID": "geowind_row"})
+        chosen = pyogrio.read_dataframe(package.getvalue(), where=where, read_geometry=False, fid_as_index=True)
+    except (ValueError, RuntimeError):
+        raise bad_filter(table.path, where, list(table.cells.columns)) from None
+    return chosen.index.to_numpy(dtype=int) - 1
+
+
+def _tidy(shapes: Shapes, crs: CRS, path: Path, extent: shapely.Geometry) -> Layer:
+    """Repair shapes with all their area kept, and count those that hold nothing."""
+    usable = ~shapely.is_missing(shapes) & ~shapely.is_empty(shapes)
+    repaired = int((~shapely.is_valid(shapes[usable])).sum())
+    parts = shapely.get_parts(shapes[usable])
+    broken = ~shapely.is_valid(parts)
+    parts[broken] = shapely.make_valid(parts[broken], method="structure")
+    parts = shapes_to_lon_lat(parts[~shapely.is_empty(parts)], crs, path)
+    return Layer(parts, extent, repaired=repaired, unusable=int((~usable).sum()))
+
+
+def _extent(bounds: Floats, crs: CRS, source: Source, window: Box) -> shapely.Geometry:
+    near = box_in(crs, window)
+    if near is None or np.isnan(bounds).any():
+        return shapely.Polygon()
+    west, south = np.maximum(bounds[:2], near[:2])
+    east, north = np.minimum(bounds[2:], near[2:])
+    if west > east or south > north:
+        return shapely.Polygon()
+    # A single point or a straight line spans a sliver, which touches the study but covers nothing.
+    sliver = 1e-8 if crs.is_geographic else 1e-3
+    box = shapely.box(west, south, east + sliver, north + sliver)
+    return shapes_to_lon_lat(np.array([box]), crs, source.path)[0]
+
+
+def describe_repairs(layer: Layer) -> str:
+    remarks = [f"{counted(layer.repaired, 'broken shape')} repaired"] if layer.repaired else []
+    if layer.unusable:
+        remarks.append(f"{counted(layer.unusable, 'feature')} without a usable shape left out")
+    return " and ".join(remarks)

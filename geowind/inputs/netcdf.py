@@ -1,0 +1,108 @@
+"""One reanalysis file: its providers' names, units and axes mapped onto ours."""
+
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from geowind.errors import InputError, listed
+from geowind.units import Floats
+
+Quantity = tuple[str, float]
+"""What a variable holds, and at which height in metres (0 for the surface)."""
+
+_AXES = {"time": ("time", "valid_time"), "lat": ("lat", "latitude"), "lon": ("lon", "longitude")}
+# MERRA-2's U250, U500 and U850 are pressure levels, so a height needs its "m" unless ERA5 has it.
+_HEIGHT = r"_?(\d+(?=m$)|(?:10|100|200)$)m?"
+_AT_HEIGHT = {"u": "u", "v": "v", "speed": "ws|si|wnd|wind_?speed", "direction": "wd|wind_?direction"}
+_AT_SURFACE = {"roughness": "fsr|z0m?|roughness", "displacement": "disph", "temperature": "t2m", "pressure": "sp|ps"}
+_SPEED_UNITS = {"": 1, "ms1": 1, "ms": 1, "mps": 1, "kmh": 1 / 3.6, "kmh1": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704}
+_SPEED_UNITS |= dict.fromkeys(("kn", "kt", "kts", "knot", "knots"), 1852 / 3600)
+# Values beyond these are fill values that the file does not declare.
+_POSSIBLE = {
+    "u": (-120, 120),
+    "v": (-120, 120),
+    "speed": (0, 120),
+    "direction": (-360, 720),
+    "roughness": (0, 20),
+    "displacement": (-1, 45),
+    "temperature": (180, 340),
+    "pressure": (40_000, 115_000),
+}
+
+
+def quantity_of(name: str) -> Quantity | None:
+    """What a variable's name stands for.
+
+    >>> quantity_of("U50M"), quantity_of("ws100"), quantity_of("U850")
+    (('u', 50.0), ('speed', 100.0), None)
+    """
+    for kind, pattern in _AT_HEIGHT.items():
+        if (found := re.fullmatch(f"(?:{pattern}){_HEIGHT}", name.lower())) and float(found[1]) > 0:
+            return kind, float(found[1])
+    return next(((kind, 0.0) for kind, pattern in _AT_SURFACE.items() if re.fullmatch(pattern, name.lower())), None)
+
+
+@contextmanager
+def open_netcdf(path: Path) -> Iterator[xr.Dataset]:
+    """Open a file lazily, with axes called `time`, `lat` and `lon`, and longitudes from -180 to 180."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", xr.SerializationWarning)
+            file = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
+    except (OSError, ValueError) as error:
+        if zipfile.is_zipfile(path):
+            raise InputError(f"{path} is a zip archive. Unpack it, and give the NetCDF files in it.") from None
+        raise InputError(f"{path} cannot be read as NetCDF. Download it again in that format. ({error})") from None
+    with file:
+        data = file
+        for axis, names in _AXES.items():
+            usable = [name for name in names if name in data.variables and data[name].ndim <= 1]
+            if not usable:
+                raise InputError(f"{path} has no {axis} axis; it has {listed(data.coords)}. Give ERA5 or MERRA-2 data.")
+            name = max(usable, key=lambda name: name in data.dims)
+            if name not in data.dims:
+                data = data.swap_dims({data[name].dims[0]: name}) if data[name].ndim else data.expand_dims(name)
+            if name != axis:
+                data = data.drop_vars(axis, errors="ignore").rename({name: axis})
+        if data["time"].dtype.kind != "M":
+            raise InputError(f"{path}: the time axis holds no dates of the ordinary calendar. Check its units.")
+        lon, lat = (np.round(data[axis].to_numpy().astype(float), 4) for axis in ("lon", "lat"))
+        yield data.assign_coords(lon=np.round((lon + 180) % 360 - 180, 4), lat=lat)
+
+
+def load(variable: xr.DataArray, kind: str, path: Path) -> Floats:
+    """A variable's values with the shape (lat, lon, time), in SI units, NaN where they are missing."""
+    extra = [dim for dim in variable.dims if dim not in _AXES and dim != "expver"]
+    if any(variable.sizes[dim] > 1 for dim in extra):
+        raise InputError(f"{path}: {variable.name} has the extra axis {extra[0]}. Give a file with one level or member.")
+    try:
+        variable = variable.squeeze(extra).load()
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"{path} is damaged: {variable.name} cannot be read ({error}). Download it again.") from None
+    if "expver" in variable.dims:  # final data (1) first, and the preliminary release (5) in its gaps
+        layers = variable.sortby("expver")
+        variable = layers.isel(expver=0, drop=True).fillna(layers.isel(expver=-1, drop=True))
+    values = variable.transpose("lat", "lon", "time").to_numpy().astype(np.float32)
+    if kind in ("u", "v", "speed"):
+        values = values * np.float32(_to_metres_per_second(variable, path))
+    elif kind == "temperature":
+        values = np.where(values < 100, values + np.float32(273.15), values)
+    elif kind == "pressure":
+        values = np.where(values < 2000, values * 100, values)
+    lowest, highest = _POSSIBLE[kind]
+    return np.where((values >= lowest) & (values <= highest), values, np.float32(np.nan))
+
+
+def _to_metres_per_second(variable: xr.DataArray, path: Path) -> float:
+    units = str(variable.attrs.get("units", ""))
+    spelled = re.sub(r"met(er|re)s?", "m", re.sub(r"sec(ond)?s?", "s", units.lower().replace(" per ", "/")))
+    key = re.sub(r"[\W_]", "", spelled)
+    if key not in _SPEED_UNITS:
+        raise InputError(f'{path}: {variable.name} is in "{units}", which is no known speed. Use m/s, km/h or knots.')
+    return _SPEED_UNITS[key]

@@ -1,0 +1,150 @@
+"""MERRA-2 or ERA5 in any number of NetCDF files, as one record that is read block by block."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from geowind.errors import InputError, listed
+from geowind.inputs.netcdf import Quantity, load, open_netcdf, quantity_of
+from geowind.units import Floats, Ints
+from geowind.wind.interpolation import Grid
+from geowind.wind.weather import Times, Weather
+
+NETCDF_SUFFIXES = (".nc", ".nc4", ".netcdf")
+VALUES_PER_BLOCK = 2_000_000
+_HOUR = np.timedelta64(1, "h")
+
+
+@dataclass(frozen=True)
+class _File:
+    path: Path
+    time: Times
+    grid: Grid
+    variables: dict[Quantity, str]
+
+    @property
+    def product(self) -> str:
+        return "MERRA-2" if all(name.isupper() for name in self.variables.values()) else "ERA5"
+
+
+class Reanalysis:
+    """Opening reads only the axes. Files may split the record by variable or by time, and may overlap."""
+
+    def __init__(self, paths: Sequence[Path], direction_convention: str = "meteorological") -> None:
+        scanned = [_scan(path) for path in paths]
+        self._files = [file for file in scanned if file.variables and file.time.size]
+        self._convention = direction_convention
+        self.quantities = {quantity for file in self._files for quantity in file.variables}
+        self.heights_m = sorted({h for _, h in self.quantities if self._has_vector(h) or ("speed", h) in self.quantities})
+        if not self.heights_m:
+            raise InputError(
+                f"{listed(paths, most=2)}: no wind found. ERA5 needs both u100 and v100, MERRA-2 both U50M and V50M; "
+                "a speed such as ws100 will also do."
+            )
+        self.grid, self.product = self._files[0].grid, self._files[0].product
+        self._refuse_mixtures()
+        windy = [file for file in self._files if any(height for _, height in file.variables)]
+        self.time: Times = np.unique(np.concatenate([file.time for file in windy]))
+
+    @property
+    def step_hours(self) -> float:
+        return float(np.median(np.diff(self.time) / _HOUR)) if self.time.size > 1 else 1.0
+
+    @property
+    def span_days(self) -> float:
+        return (float((self.time[-1] - self.time[0]) / _HOUR) + self.step_hours) / 24
+
+    @property
+    def has_air(self) -> bool:
+        return {("temperature", 0.0), ("pressure", 0.0)} <= self.quantities
+
+    @property
+    def assumes_convention(self) -> bool:
+        """Whether directions come from a variable of angles, which may be counted in two ways."""
+        return self._direction_height() is not None and not self._has_vector(self._direction_height())
+
+    def expected_steps(self, year: int) -> float:
+        """How many steps a year would have without gaps, between the record's start and end."""
+        start, end = (np.datetime64(str(number), "s") for number in (year, year + 1))
+        after_last = self.time[-1] + np.timedelta64(round(self.step_hours * 3600), "s")
+        return float((min(end, after_last) - max(start, self.time[0])) / _HOUR) / self.step_hours
+
+    def blocks(self, nodes: Ints) -> Iterator[Weather]:
+        """The weather at some nodes, in blocks of whole months. Only the box around those nodes is read."""
+        rows, columns = np.divmod(nodes, self.grid.lon.size)
+        box_nodes = (np.ptp(rows) + 1) * (np.ptp(columns) + 1)
+        months_per_block = max(int(VALUES_PER_BLOCK // (box_nodes * 744 / self.step_hours)), 1)
+        _, month_starts = np.unique(self.time.astype("datetime64[M]"), return_index=True)
+        for time in np.split(self.time, month_starts[months_per_block::months_per_block]):
+            fields = {quantity: np.full((nodes.size, time.size), np.nan, np.float32) for quantity in self.quantities}
+            for file in self._files:
+                _fill(fields, file, time, self.grid.lat[rows], self.grid.lon[columns])
+            yield self._weather(time, fields)
+
+    def _weather(self, time: Times, fields: dict[Quantity, Floats]) -> Weather:
+        speeds_ms = {}
+        for height in self.heights_m:
+            speed_ms = np.hypot(fields["u", height], fields["v", height]) if self._has_vector(height) else np.nan
+            given_ms = fields.get(("speed", height))
+            speeds_ms[height] = np.asarray(speed_ms) if given_ms is None else np.fmax(given_ms, speed_ms)
+        surface = (fields.get((kind, 0.0)) for kind in ("roughness", "displacement", "temperature", "pressure"))
+        return Weather(time, speeds_ms, self._direction_deg(fields), *surface)
+
+    def _direction_deg(self, fields: dict[Quantity, Floats]) -> Floats | None:
+        height = self._direction_height()
+        if height is None:
+            return None
+        if self._has_vector(height):
+            return np.degrees(np.arctan2(-fields["u", height], -fields["v", height])) % 360
+        angle = fields["direction", height]
+        return (270 - angle if self._convention == "math" else angle) % 360
+
+    def _direction_height(self) -> float | None:
+        return max((h for kind, h in self.quantities if kind == "direction" or self._has_vector(h)), default=None)
+
+    def _has_vector(self, height: float | None) -> bool:
+        return {("u", height), ("v", height)} <= self.quantities
+
+    def _refuse_mixtures(self) -> None:
+        first = self._files[0]
+        for file in self._files:
+            if file.product != first.product:
+                raise InputError(
+                    f"{first.path} is {first.product} but {file.path} is {file.product}. Let wind.path name one of them."
+                )
+            if not (np.array_equal(file.grid.lon, first.grid.lon) and np.array_equal(file.grid.lat, first.grid.lat)):
+                raise InputError(f"{file.path} has another grid than {first.path}. Download all files for the same box.")
+
+
+def _scan(path: Path) -> _File:
+    with open_netcdf(path) as data:
+        gridded = [str(name) for name in data.data_vars if {"time", "lat", "lon"} <= set(data[name].dims)]
+        variables = {quantity: name for name in gridded if (quantity := quantity_of(name))}
+        time = data["time"].dt.round("min").to_numpy().astype("datetime64[s]")
+        if np.isnat(time).any():
+            raise InputError(f"{path}: some time stamps are missing. Download the file again.")
+        return _File(path, time, Grid(np.unique(data["lon"]), np.unique(data["lat"])), variables)
+
+
+def _fill(fields: dict[Quantity, Floats], file: _File, time: Times, lat: Floats, lon: Floats) -> None:
+    """Copy a file's share of a block into the gaps of `fields`, so that an hour in two files counts once."""
+    if file.time.max() < time[0] or file.time.min() > time[-1]:
+        return
+    _, into, steps = np.intersect1d(time, file.time, return_indices=True)
+    if not steps.size:
+        return
+    with open_netcdf(file.path) as data:
+        rows, columns = (_positions(data[axis].to_numpy(), wanted) for axis, wanted in (("lat", lat), ("lon", lon)))
+        box = {axis: slice(at.min(), at.max() + 1) for axis, at in (("lat", rows), ("lon", columns), ("time", steps))}
+        for quantity, name in file.variables.items():
+            values = load(data[name].isel(box), quantity[0], file.path)
+            values = values[rows - rows.min(), columns - columns.min()][:, steps - steps.min()]
+            known = fields[quantity][:, into]
+            fields[quantity][:, into] = np.where(np.isnan(known), values, known)
+
+
+def _positions(axis: Floats, wanted: Floats) -> Ints:
+    order = np.argsort(axis)
+    return order[np.searchsorted(axis[order], wanted)]

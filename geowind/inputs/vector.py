@@ -1,0 +1,79 @@
+"""Reading whatever GDAL reads as features."""
+
+import struct
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldError, GeometryError
+from pyproj import CRS
+
+from geowind.errors import InputError, listed, suggestion
+from geowind.inputs.crs import Box, box_in, resolve_crs
+from geowind.inputs.files import require
+from geowind.units import Floats, Shapes
+
+_GDAL_ERRORS = (DataSourceError, DataLayerError, FeatureError, FieldError, GeometryError, UnicodeDecodeError)
+
+
+@dataclass(frozen=True)
+class VectorFile:
+    path: Path
+    layer: str
+    crs: CRS
+    bounds: Floats
+    """Of all features, in the file's own system; NaN if there are none."""
+    fields: list[str]
+
+    @classmethod
+    def open(cls, path: Path, layer: str | None, crs: str | None) -> "VectorFile":
+        try:
+            names = [name for name, geometry in pyogrio.list_layers(require(path)) if geometry]
+            if layer is None and len(names) != 1:
+                raise InputError(f"{path} holds {len(names)} layers with shapes: {listed(names)}. Pick one with layer.")
+            if layer is not None and layer not in names:
+                raise InputError(f'{path} has no layer "{layer}". {suggestion(layer, names)}')
+            info = pyogrio.read_info(path, layer=layer or names[0], force_total_bounds=True, force_feature_count=True)
+        except _GDAL_ERRORS as error:
+            raise _unreadable(path, error) from None
+        bounds = np.array(info["total_bounds"] if info["features"] and info["total_bounds"] else [np.nan] * 4)
+        return cls(path, layer or names[0], resolve_crs(path, crs, info["crs"], bounds), bounds, list(info["fields"]))
+
+    def read(
+        self, where: str | None = None, window: Box | None = None, most: int | None = None
+    ) -> tuple[Shapes, pd.DataFrame]:
+        """The features that pass a filter and may touch a window: shapes (None if unusable) and attributes."""
+        box = box_in(self.crs, window) if window else None
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # GDAL's remarks on broken shapes, which are repaired and counted
+                meta, _, blobs, values = pyogrio.raw.read(
+                    self.path, layer=self.layer, where=where, bbox=box, force_2d=True, max_features=most
+                )
+        except (ValueError, *_GDAL_ERRORS) as error:
+            raise (bad_filter(self.path, where, self.fields) if where else _unreadable(self.path, error)) from None
+        return _parse(blobs), pd.DataFrame(dict(zip(meta["fields"], values, strict=True)), index=range(len(blobs)))
+
+
+def bad_filter(path: Path, where: str, fields: list[str]) -> InputError:
+    return InputError(
+        f'{path}: the filter where = "{where}" cannot be used. Put text in single quotes, as in '
+        f"\"type = 'motorway'\", and use these columns: {listed(fields, most=20)}."
+    )
+
+
+def _unreadable(path: Path, error: Exception) -> InputError:
+    return InputError(f"{path} cannot be read as a GIS file. Open it in QGIS and save it as a GeoPackage. ({error})")
+
+
+def _parse(blobs: np.ndarray) -> Shapes:
+    shapes = shapely.from_wkb(blobs, on_invalid="fix")
+    for row in np.flatnonzero(shapely.is_missing(shapes)):
+        blob = blobs[row]
+        if blob is not None and len(blob) == 25 and blob[:9] == struct.pack("<BII", 1, 2, 1):  # a line of one vertex
+            shapes[row] = shapely.Point(struct.unpack("<dd", blob[9:]))
+    return shapes
