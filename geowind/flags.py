@@ -5,23 +5,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 SEPARATOR = "; "
+SAMPLE_FLAG = "made-up sample data"
 
 
 def add_flag(table: pd.DataFrame, where: ArrayLike, remark: ArrayLike) -> None:
     """Append a remark (one for all rows, or one per row) to the flags of the rows marked by `where`."""
-    rows = len(table)
-    marked, remarks = np.broadcast_to(where, rows), np.broadcast_to(remark, rows)
-    table["flags"] = [
-        (f"{flags}{SEPARATOR}{new}" if flags else str(new)) if mark and new else flags
-        for flags, mark, new in zip(table["flags"], marked, remarks, strict=True)
-    ]
+    rows = zip(table["flags"], np.broadcast_to(where, len(table)), np.broadcast_to(remark, len(table)), strict=True)
+    flags = [_joined(old, str(new)) if marked else old for old, marked, new in rows]
+    table["flags"] = pd.Series(flags, index=table.index, dtype=object)
 
 
-def merge_flags(first: str, second: str) -> str:
-    """Join two lists of remarks, each remark once.
-
-    >>> merge_flags("a; b", "b; c")
-    'a; b; c'
-    """
-    remarks = dict.fromkeys(first.split(SEPARATOR) + second.split(SEPARATOR))
+def _joined(old: str, new: str) -> str:
+    remarks = dict.fromkeys(old.split(SEPARATOR) + new.split(SEPARATOR))
     return SEPARATOR.join(remark for remark in remarks if remark)

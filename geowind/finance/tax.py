@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geowind.units import Bools, Floats
+from geowind.units import Bools, Floats, Ints
 
 
 def german_tax_rate(corporate: Floats, solidarity: float, trade_base: float, multiplier: Floats) -> Floats:
@@ -28,7 +28,7 @@ def straight_line(spending: Floats, years: int, operating: Bools) -> Floats:
     served = np.cumsum(operating, axis=-1)
     charge = np.zeros(spending.shape)
     for paid in np.flatnonzero(spending.reshape(-1, spending.shape[-1]).any(axis=0)):
-        in_use = served - served[..., [paid]]
+        in_use: Ints = served - served[..., [paid]]
         charge += spending[..., [paid]] / years * (operating & (in_use >= 1) & (in_use <= years))
     return write_off(charge, spending.sum(axis=-1, keepdims=True), operating)
 

@@ -28,7 +28,7 @@ def read_curve(path: Path, rated_kw: float, rotor_diameter_m: float) -> PowerCur
     to_kw = [factor for factor in (1, 1000, 0.001) if 0.75 <= power.max() * factor / rated_kw <= 1.25]
     if not to_kw:
         raise InputError(
-            f"{path} peaks at {power.max():g}, which fits no turbine of {rated_kw:g} kW. Check the curve and the rating."
+            f"{path} peaks at {power.max():g}, which fits no turbine of {rated_kw:g} kW. Check curve and rating."
         )
     curve = PowerCurve.from_points(speed_ms, power * to_kw[0], f"user: {path.name}")
     if (coefficient := curve.peak_power_coefficient(rotor_diameter_m)) > BETZ_LIMIT:

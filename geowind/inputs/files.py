@@ -75,7 +75,9 @@ def fingerprint(path: Path) -> str:
     if path.is_dir():
         parts = sorted(file for file in path.rglob("*") if file.is_file())
     elif path.suffix.lower() == ".shp":
-        parts += sorted(p for p in path.parent.glob(f"{glob.escape(path.stem)}.*") if p.suffix.lower() in _SHAPEFILE_PARTS)
+        parts += sorted(
+            p for p in path.parent.glob(f"{glob.escape(path.stem)}.*") if p.suffix.lower() in _SHAPEFILE_PARTS
+        )
     digests = [_digest(part, (stat := part.stat()).st_size, stat.st_mtime_ns, stat.st_ctime_ns) for part in parts]
     return digests[0] if len(digests) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
 

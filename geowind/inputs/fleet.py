@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 
 from geowind.errors import InputError, counted, listed, suggestion
-from geowind.flags import add_flag, merge_flags
+from geowind.flags import add_flag
 from geowind.inputs.crs import resolve_crs, to_lon_lat
 from geowind.inputs.fleet_columns import NOT_OPERATING, OPERATING, glossary_with
 from geowind.inputs.fleet_repair import repair
@@ -78,7 +78,6 @@ def read_fleet(path: Path, crs: str | None = None, columns: Mapping[str, str] | 
         raise InputError(f"{path} holds no operating turbine with a position and a rating.{why} Check the file.")
     _refuse_shared_ids(path, turbines)
     repair(turbines)
-    turbines["flags"] = [merge_flags(flags, "") for flags in turbines["flags"]]
     points = gpd.points_from_xy(turbines["lon"], turbines["lat"], crs=WGS84)
     return replace(fleet, turbines=gpd.GeoDataFrame(turbines.reset_index(drop=True), geometry=points))
 

@@ -54,7 +54,9 @@ def _repair_rotors(turbines: pd.DataFrame) -> None:
     rated_kw, given_m = turbines["rated_kw"].to_numpy(), turbines["rotor_diameter_m"].to_numpy()
     wrong = ~is_plausible_rotor(rated_kw, _positive(turbines["rotor_diameter_m"]))
     # Most types are named for their rotor: E-66, V80, MM 92, N117.
-    named = [re.search(r"(?<![a-z])(?:e|v|n|s|mm|md|nm)\W?(\d{2,3})(?!\d)", model.lower()) for model in turbines["model"]]
+    named = [
+        re.search(r"(?<![a-z])(?:e|v|n|s|mm|md|nm)\W?(\d{2,3})(?!\d)", model.lower()) for model in turbines["model"]
+    ]
     named_m = np.array([float(found[1]) if found else np.nan for found in named])
     by_name = is_plausible_rotor(rated_kw, np.where(named_m > 0, named_m, np.nan))
     estimate_m = np.where(by_name, named_m, typical_rotor_diameter_m(rated_kw).round(1))

@@ -1,8 +1,8 @@
 """Layers and boundaries, from vector files, classed rasters and tables of points, as shapes in WGS 84."""
 
-import io
 import re
-from dataclasses import dataclass, replace
+import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 
 import geopandas as gpd
@@ -18,10 +18,11 @@ from geowind.inputs.raster import RASTER_SUFFIXES, class_polygons
 from geowind.inputs.table import TABLE_SUFFIXES, Table, header_key, read_table
 from geowind.inputs.vector import VectorFile, bad_filter
 from geowind.siting.zones import polygons_of
-from geowind.units import WGS84, Floats, Shapes
+from geowind.units import EARTH_RADIUS_M, WGS84, Floats, Shapes
 
 X_HEADERS = ("lon|lng|long|longitude|(koordinate)?laengengrad(wgs84)?", "x|xcoord|easting|ostwert|rechtswert")
 Y_HEADERS = ("lat|latitude|(koordinate)?breitengrad(wgs84)?", "y|ycoord|northing|nordwert|hochwert")
+LEAST_VICINITY_M = 5000.0
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,8 @@ class Layer:
     """Those near the study."""
     extent: shapely.Geometry
     """The part of the study's surroundings that the file spans, whatever the filter."""
-    exact_extent: bool = False
-    """Whether nothing is known outside the extent, as with a raster."""
+    vicinity: shapely.Geometry | None = None
+    """The extent with the margin in which features may well be absent. A raster has none: it ends where it ends."""
     matches: bool = True
     """Whether the filter matches anything."""
     repaired: int = 0
@@ -62,14 +63,15 @@ def read_layer(source: Source, window: Box) -> Layer:
     file = VectorFile.open(source.path, source.layer, source.crs)
     shapes, _ = file.read(source.where, window)
     matches = bool(shapes.size or file.read(source.where, most=1)[0].size)
-    return replace(_tidy(shapes, file.crs, source.path, _extent(file.bounds, file.crs, source, window)), matches=matches)
+    shapes, repaired, unusable = _tidy(shapes, file.crs, source.path)
+    return Layer(shapes, *_spans(file.bounds, file.features, file.crs, source, window), matches, repaired, unusable)
 
 
 def read_area(source: Source) -> shapely.Geometry:
     """The polygons of a file as one area."""
     file = VectorFile.open(source.path, source.layer, source.crs)
     shapes, _ = file.read(source.where)
-    shapes = _tidy(shapes, file.crs, source.path, shapely.Polygon()).shapes
+    shapes, _, _ = _tidy(shapes, file.crs, source.path)
     area = shapely.union_all(shapely.make_valid(polygons_of(shapes), method="structure", keep_collapsed=False))
     if area.is_empty:
         chosen = f' with where = "{source.where}"' if source.where else ""
@@ -83,7 +85,7 @@ def _read_classes(source: Source, window: Box) -> Layer:
     shapes, known, crs = class_polygons(source.path, source.values, source.crs, window)
     extent = shapely.union_all(shapely.make_valid(shapes_to_lon_lat(known, crs, source.path)))
     shapes = shapes_to_lon_lat(shapes, crs, source.path)
-    return Layer(shapes, extent, exact_extent=True, matches=bool(shapes.size) or extent.is_empty)
+    return Layer(shapes, extent, matches=bool(shapes.size) or extent.is_empty)
 
 
 def _read_points(source: Source, window: Box) -> Layer:
@@ -96,9 +98,9 @@ def _read_points(source: Source, window: Box) -> Layer:
     bounds = shapely.total_bounds(points) if placed.any() else np.full(4, np.nan)
     crs = resolve_crs(source.path, source.crs, WGS84, bounds)
     chosen = points[_filter_rows(table, source.where)] if source.where and points.size else points
-    layer = _tidy(chosen, crs, source.path, _extent(bounds, crs, source, window))
-    near = layer.shapes[shapely.intersects(layer.shapes, shapely.box(*window))]
-    return replace(layer, shapes=near, matches=bool(layer.shapes.size))
+    shapes, repaired, unusable = _tidy(chosen, crs, source.path)
+    near = shapes[shapely.intersects(shapes, shapely.box(*window))]
+    return Layer(near, *_spans(bounds, points.size, crs, source, window), bool(shapes.size), repaired, unusable)
 
 
 def _filter_rows(table: Table, where: str) -> np.ndarray:
@@ -109,38 +111,40 @@ def _filter_rows(table: Table, where: str) -> np.ndarray:
         is_key = texts.str.match(r"0\d").any()
         columns[header] = texts if is_key or (np.isnan(numbers) & (texts != "")).any() else numbers
     rows = gpd.GeoDataFrame(pd.DataFrame(columns), geometry=[shapely.Point(0, 0)] * len(table.cells), crs=WGS84)
-    package = io.BytesIO()
-    try:
-        pyogrio.write_dataframe(rows, package, driver="GPKG", layer="rows", layer_options={"FID": "geowind_row"})
-        chosen = pyogrio.read_dataframe(package.getvalue(), where=where, read_geometry=False, fid_as_index=True)
-    except (ValueError, RuntimeError):
-        raise bad_filter(table.path, where, list(table.cells.columns)) from None
+    with tempfile.TemporaryDirectory() as scratch:
+        package = Path(scratch, "rows.gpkg")
+        try:
+            pyogrio.write_dataframe(rows, package, layer_options={"FID": "geowind_row"})
+            chosen = pyogrio.read_dataframe(package, where=where, read_geometry=False, fid_as_index=True)
+        except (ValueError, RuntimeError):
+            raise bad_filter(table.path, where, list(table.cells.columns)) from None
     return chosen.index.to_numpy(dtype=int) - 1
 
 
-def _tidy(shapes: Shapes, crs: CRS, path: Path, extent: shapely.Geometry) -> Layer:
-    """Repair shapes with all their area kept, and count those that hold nothing."""
+def _tidy(shapes: Shapes, crs: CRS, path: Path) -> tuple[Shapes, int, int]:
+    """Valid single shapes in WGS 84, with all area kept; and how many were repaired, and how many held nothing."""
     usable = ~shapely.is_missing(shapes) & ~shapely.is_empty(shapes)
     repaired = int((~shapely.is_valid(shapes[usable])).sum())
     parts = shapely.get_parts(shapes[usable])
     broken = ~shapely.is_valid(parts)
     parts[broken] = shapely.make_valid(parts[broken], method="structure")
-    parts = shapes_to_lon_lat(parts[~shapely.is_empty(parts)], crs, path)
-    return Layer(parts, extent, repaired=repaired, unusable=int((~usable).sum()))
+    return shapes_to_lon_lat(parts[~shapely.is_empty(parts)], crs, path), repaired, int((~usable).sum())
 
 
-def _extent(bounds: Floats, crs: CRS, source: Source, window: Box) -> shapely.Geometry:
+def _spans(
+    bounds: Floats, features: int, crs: CRS, source: Source, window: Box
+) -> tuple[shapely.Geometry, shapely.Geometry]:
+    """A file's extent and vicinity within a window. Sparse features, such as radars, have a wide vicinity."""
     near = box_in(crs, window)
     if near is None or np.isnan(bounds).any():
-        return shapely.Polygon()
-    west, south = np.maximum(bounds[:2], near[:2])
-    east, north = np.minimum(bounds[2:], near[2:])
-    if west > east or south > north:
-        return shapely.Polygon()
-    # A single point or a straight line spans a sliver, which touches the study but covers nothing.
-    sliver = 1e-8 if crs.is_geographic else 1e-3
-    box = shapely.box(west, south, east + sliver, north + sliver)
-    return shapes_to_lon_lat(np.array([box]), crs, source.path)[0]
+        return shapely.Polygon(), shapely.Polygon()
+    unit_m = crs.axis_info[0].unit_conversion_factor * (EARTH_RADIUS_M if crs.is_geographic else 1)
+    spacing = np.sqrt(np.prod(bounds[2:] - bounds[:2]) / features)
+    # The millimetre gives a single point or a straight line an extent that touches the study but covers nothing.
+    margins = np.array([0.001 / unit_m, max(spacing, LEAST_VICINITY_M / unit_m)])
+    boxes = shapely.box(*(bounds + margins[:, None] * (-1, -1, 1, 1)).T)
+    extent, vicinity = shapes_to_lon_lat(shapely.intersection(boxes, shapely.box(*near)), crs, source.path)
+    return extent, vicinity
 
 
 def describe_repairs(layer: Layer) -> str:

@@ -80,7 +80,9 @@ def load(variable: xr.DataArray, kind: str, path: Path) -> Floats:
     """A variable's values with the shape (lat, lon, time), in SI units, NaN where they are missing."""
     extra = [dim for dim in variable.dims if dim not in _AXES and dim != "expver"]
     if any(variable.sizes[dim] > 1 for dim in extra):
-        raise InputError(f"{path}: {variable.name} has the extra axis {extra[0]}. Give a file with one level or member.")
+        raise InputError(
+            f"{path}: {variable.name} has the extra axis {extra[0]}. Give a file with one level or member."
+        )
     try:
         variable = variable.squeeze(extra).load()
     except (OSError, RuntimeError) as error:

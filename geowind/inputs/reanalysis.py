@@ -37,7 +37,9 @@ class Reanalysis:
         self._files = [file for file in scanned if file.variables and file.time.size]
         self._convention = direction_convention
         self.quantities = {quantity for file in self._files for quantity in file.variables}
-        self.heights_m = sorted({h for _, h in self.quantities if self._has_vector(h) or ("speed", h) in self.quantities})
+        self.heights_m = sorted(
+            {h for _, h in self.quantities if self._has_vector(h) or ("speed", h) in self.quantities}
+        )
         if not self.heights_m:
             raise InputError(
                 f"{listed(paths, most=2)}: no wind found. ERA5 needs both u100 and v100, MERRA-2 both U50M and V50M; "
@@ -112,10 +114,12 @@ class Reanalysis:
         for file in self._files:
             if file.product != first.product:
                 raise InputError(
-                    f"{first.path} is {first.product} but {file.path} is {file.product}. Let wind.path name one of them."
+                    f"{first.path} is {first.product} but {file.path} is {file.product}. Let wind.path name only one."
                 )
             if not (np.array_equal(file.grid.lon, first.grid.lon) and np.array_equal(file.grid.lat, first.grid.lat)):
-                raise InputError(f"{file.path} has another grid than {first.path}. Download all files for the same box.")
+                raise InputError(
+                    f"{file.path} has another grid than {first.path}. Download all files for the same box."
+                )
 
 
 def _scan(path: Path) -> _File:

@@ -64,10 +64,14 @@ def read_rule_set(name: str, study: Path) -> RuleSet:
     shipped = {path.stem: path for path in sorted((LAYERS / "rules").glob("*.toml"))}
     path = shipped.get(name, study.parent / name)
     if name not in shipped and not path.is_file():
-        raise InputError(f'{study}: rules.preset "{name}" is neither a rule set nor a file. {suggestion(name, shipped)}')
+        raise InputError(
+            f'{study}: rules.preset "{name}" is neither a rule set nor a file. {suggestion(name, shipped)}'
+        )
     content = read_toml(path)
     if isinstance(entries := content.get("rules"), dict):
-        content["rules"] = {kind: rule if isinstance(rule, dict) else {"distance": rule} for kind, rule in entries.items()}
+        content["rules"] = {
+            kind: rule if isinstance(rule, dict) else {"distance": rule} for kind, rule in entries.items()
+        }
     file = validate(_RuleFile, content, path)
     rules = [
         Rule(kind, Formula(str(entry.distance)), entry.basis, entry.source)

@@ -22,6 +22,7 @@ from geowind.inputs.values import as_text, decimal_marks, parse_dates, parse_num
 from geowind.units import Floats
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+SEPARATORS = ",;\t|"
 MAX_TITLE_ROWS = 40
 
 Row = tuple[int, Sequence[Any]]
@@ -105,14 +106,16 @@ def read_table(path: Path, glossary: Glossary) -> Table:
     if not scored:
         raise InputError(f"{path} is empty. It needs a row of headers and a row for each entry.")
     _, position, rows, mark = max(scored, key=lambda entry: entry[0])
-    (_, headers), *body = islice(rows(), position, None)
-    cells = _frame(path, [as_text(header) for header in headers], body)
+    (_, top), *body = islice(rows(), position, None)
+    cells = _frame(path, [as_text(header) for header in top], body)
     return Table(path, cells, match_headers(list(cells.columns), glossary), mark)
 
 
 def _frame(path: Path, headers: list[str], body: list[Row]) -> pd.DataFrame:
     width = len(headers)
     for number, row in body:
+        if any(_holds_rows(cell, width) for cell in row):
+            raise _unclosed_quote(path, number)
         if any(as_text(cell) for cell in row[width:]):
             raise InputError(
                 f"{path}, row {number} has {len(row)} cells under {width} headers. "
@@ -125,6 +128,15 @@ def _frame(path: Path, headers: list[str], body: list[Row]) -> pd.DataFrame:
     body = [(number, row) for number, row in body if as_text(row[0]) != headers[0] or list(row) != headers]
     padded = [[*row[:width], *[""] * (width - len(row))] for _, row in body]
     return pd.DataFrame(padded, index=[number for number, _ in body], columns=unique, dtype=object)
+
+
+def _holds_rows(cell: Any, width: int) -> bool:
+    """Whether a cell has swallowed the rows after it."""
+    return isinstance(cell, str) and "\n" in cell and max(map(cell.count, SEPARATORS)) >= max(width - 1, 1)
+
+
+def _unclosed_quote(path: Path, row: int) -> InputError:
+    return InputError(f"{path}, row {row}: a quotation mark is never closed. Add or remove it.")
 
 
 def _separations(path: Path) -> list[tuple[Callable[[], Iterator[Row]], str]]:
@@ -140,11 +152,11 @@ def _separations(path: Path) -> list[tuple[Callable[[], Iterator[Row]], str]]:
                         yield start, row
                     start = reader.line_num + 1
             except csv.Error:
-                raise InputError(f"{path}, row {start}: a quotation mark is never closed. Add or remove it.") from None
+                raise _unclosed_quote(path, start) from None
 
         return parse
 
-    used = [separator for separator in ",;\t|" if separator in text[:20_000]] or [","]
+    used = [separator for separator in SEPARATORS if separator in text[:20_000]] or [","]
     return [(rows(separator), "," if separator == ";" else ".") for separator in used]
 
 

@@ -20,12 +20,16 @@ def read_multipliers(path: Path) -> dict[str, float]:
     table = read_table(path, _GLOSSARY)
     keys, values = (table.require(name, 'Give it the headers "municipality" and "multiplier".') for name in _GLOSSARY)
     multipliers: dict[str, float] = {}
-    for (row, key), text, given in zip(table.texts(keys).items(), table.texts(values), table.numbers(values), strict=True):
+    for (row, key), text, given in zip(
+        table.texts(keys).items(), table.texts(values), table.numbers(values), strict=True
+    ):
         if text in ("", "-", "."):  # how statistical offices mark a missing figure
             continue
         factor = given / 100 if given > 20 else given
         if not 1 <= factor <= 12:
-            raise InputError(f'{path}, row {row}: "{text}" is no trade-tax multiplier. Write it in per cent, as in 440.')
+            raise InputError(
+                f'{path}, row {row}: "{text}" is no trade-tax multiplier. Write it in per cent, as in 440.'
+            )
         if not np.isclose(multipliers.setdefault(municipality_key(key), factor), factor):
             raise InputError(f"{path}, row {row} gives municipality {key} a second multiplier. Keep one year's rows.")
     return multipliers

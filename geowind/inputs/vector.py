@@ -27,6 +27,7 @@ class VectorFile:
     crs: CRS
     bounds: Floats
     """Of all features, in the file's own system; NaN if there are none."""
+    features: int
     fields: list[str]
 
     @classmethod
@@ -41,7 +42,8 @@ class VectorFile:
         except _GDAL_ERRORS as error:
             raise _unreadable(path, error) from None
         bounds = np.array(info["total_bounds"] if info["features"] and info["total_bounds"] else [np.nan] * 4)
-        return cls(path, layer or names[0], resolve_crs(path, crs, info["crs"], bounds), bounds, list(info["fields"]))
+        system = resolve_crs(path, crs, info["crs"], bounds)
+        return cls(path, layer or names[0], system, bounds, info["features"], list(info["fields"]))
 
     def read(
         self, where: str | None = None, window: Box | None = None, most: int | None = None

@@ -1,6 +1,7 @@
 """The cash flows of running an old turbine on, and of building a new one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -64,6 +65,19 @@ class NewTurbines:
     site_quality: Floats
     southern: Bools
     trade_tax_multiplier: Floats
+
+
+PerSite = TypeVar("PerSite", OldTurbines, NewTurbines, Funding)
+
+
+def take(turbines: PerSite, sites: slice) -> PerSite:
+    """The entries of some sites."""
+    parts = {
+        name: take(value, sites) if isinstance(value, Funding) else value[sites]
+        for name, value in vars(turbines).items()
+        if not isinstance(value, TurbineType)
+    }
+    return replace(turbines, **parts)
 
 
 def running_on(old: OldTurbines, stops: Ints, outlook: Outlook) -> Project:

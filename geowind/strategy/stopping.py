@@ -54,7 +54,9 @@ def decide(old: OldTurbines, candidates: Sequence[NewTurbines], allowed: Bools, 
     funded = (name == "shut_down") & (due >= horizon)
     open_ended = (name == "extend") & (chosen_stop == horizon) & (limit > horizon)
     best_start = np.where(repowers, chosen_start, new_value.argmax(axis=1))
-    still_rising = (due < horizon - 1) & (limit > horizon) & (old_value[:, -1] > old_value[:, -2])
+    # Where the value has not peaked by the horizon, a longer one could change the choice.
+    still_rising = (limit > horizon) & ((old_value[:, -1] > old_value[:, -2]) | (due == horizon - 1))
+    later_unseen = (limit > horizon) & (chosen_stop == horizon)
     return pd.DataFrame(
         {
             "strategy": np.where(funded, "funded", name),
@@ -68,7 +70,7 @@ def decide(old: OldTurbines, candidates: Sequence[NewTurbines], allowed: Bools, 
             "value_new_turbine_eur": _finite(new_value[sites, best_start]),
             "candidate": new_type[sites, best_start],
             "at_limit": chosen_stop == limit,
-            "cut_short": (name == "shut_down") & ~funded & (still_rising | (due == horizon - 1)),
+            "cut_short": np.where(repowers, later_unseen, (name == "shut_down") & ~funded & still_rising),
         }
     )
 

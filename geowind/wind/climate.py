@@ -5,6 +5,7 @@ results have the shape (site, variant).
 """
 
 import calendar
+import datetime
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -69,7 +70,8 @@ def from_record(
     record: Record, stencil: Stencil, hubs: Hubs, fallbacks: Fallbacks, atlas: AtlasProfile | None = None
 ) -> Climate:
     """Run through the record; with an atlas twice, as the first pass finds the level to be corrected."""
-    factor = exponent = np.ones(hubs.height_m.shape)
+    factor: Floats = np.ones(hubs.height_m.shape)
+    exponent = factor
     if atlas is not None:
         heights_m = np.hstack([hubs.height_m, atlas.anchor_m(hubs.height_m)])
         probes, ones = replace(hubs, height_m=heights_m, curve=np.tile(hubs.curve, 2)), np.ones(heights_m.shape)
@@ -102,13 +104,13 @@ def _run(
     weights, power_kw = stencil.weights.astype(np.float32), hubs.power_kw.astype(np.float32)
     tally, sectors = _Tally(hubs.height_m.shape), np.zeros((1, SECTORS))
     for weather in blocks:
-        fields, top_m = _node_fields(weather, fallbacks), max(weather.speeds_ms)
+        fields, top_m = _node_fields(weather, fallbacks), float(max(weather.speeds_ms))
+        above_ground = top_m > HIGHEST_LEVEL_ABOVE_DISPLACEMENT_M
         measured_air = weather.pressure_pa is not None and weather.temperature_k is not None
         thinning = np.cbrt(density.thinning(hubs.height_m * measured_air))
-        profile = (float(top_m), top_m > HIGHEST_LEVEL_ABOVE_DISPLACEMENT_M)
         sites = (stencil.nodes, weights, hubs.height_m, factor, exponent, thinning, hubs.curve, power_kw)
         for month, steps in weather.months():
-            tally.add(month, sum_steps(np.ascontiguousarray(fields[..., steps]), *profile, *sites))
+            tally.add(month, sum_steps(np.ascontiguousarray(fields[..., steps]), top_m, above_ground, *sites))
         if weather.direction_deg is not None:
             sectors = sectors + _count_sectors(weather.direction_deg)
     return tally.climate(_rose(sectors, stencil, fallbacks))
@@ -152,12 +154,11 @@ class _Tally:
         self._year: int | None = None
         self._yearly: dict[str, list[np.ndarray]] = defaultdict(list)
 
-    def add(self, month: np.datetime64, sums: Floats) -> None:
-        date = month.item()
-        if date.year != self._year:
+    def add(self, month: datetime.date, sums: Floats) -> None:
+        if month.year != self._year:
             self._close_year()
-            self._year = date.year
-        self._this_year[date.month - 1] += sums
+            self._year = month.year
+        self._this_year[month.month - 1] += sums
 
     def climate(self, rose: Floats) -> Climate:
         self._close_year()

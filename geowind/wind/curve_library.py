@@ -58,10 +58,9 @@ def maker_of(model: str, manufacturer: str) -> str | None:
 
 
 def find_curve(
-    library: Sequence[LibraryEntry], model: str, manufacturer: str, rated_kw: float, rotor_diameter_m: float
+    library: Sequence[LibraryEntry], maker: str | None, rated_kw: float, rotor_diameter_m: float
 ) -> PowerCurve:
     """The library's curve for the same maker, rating and rotor; failing that, the parametric one."""
-    maker = maker_of(model, manufacturer)
     fitting = [
         entry
         for entry in library

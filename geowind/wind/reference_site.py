@@ -1,5 +1,7 @@
 """The reference sites of the Renewable Energy Sources Act (EEG), against which a site's quality is measured."""
 
+import numpy as np
+
 from geowind.units import Floats, Ints
 from geowind.wind import weibull
 from geowind.wind.power_curve import annual_energy_mwh
@@ -20,4 +22,7 @@ def statutory_reference_speed_ms(hub_height_m: Floats) -> Floats:
 
 def reference_yield_mwh(power_kw: Floats, curve: Ints, mean_speed_ms: Floats) -> Floats:
     """A year's energy at a reference site: Rayleigh winds, standard air, no losses."""
-    return annual_energy_mwh(power_kw, curve, weibull.scale_ms(mean_speed_ms, RAYLEIGH_K), RAYLEIGH_K)
+    # Many sites share a type and a height, so each pair is worked out once.
+    pairs, which = np.unique(np.stack([curve.ravel(), mean_speed_ms.ravel()]), axis=1, return_inverse=True)
+    yields_mwh = annual_energy_mwh(power_kw, pairs[0].astype(int), weibull.scale_ms(pairs[1], RAYLEIGH_K), RAYLEIGH_K)
+    return yields_mwh[which].reshape(curve.shape)

@@ -1,5 +1,6 @@
 """A block of weather at the nodes of a grid."""
 
+import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -24,8 +25,8 @@ class Weather:
     temperature_k: Floats | None = None
     pressure_pa: Floats | None = None
 
-    def months(self) -> Iterator[tuple[np.datetime64, slice]]:
+    def months(self) -> Iterator[tuple[datetime.date, slice]]:
         """Each calendar month in the block, with its place on the time axis."""
         months, starts = np.unique(self.time.astype("datetime64[M]"), return_index=True)
-        for month, start, end in zip(months, starts, [*starts[1:], self.time.size], strict=True):
+        for month, start, end in zip(months.tolist(), starts, [*starts[1:], self.time.size], strict=True):
             yield month, slice(start, end)

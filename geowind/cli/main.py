@@ -1,0 +1,140 @@
+"""The `geowind` command. Heavy libraries are imported inside each command, so that `--help` answers at once."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import geowind
+from geowind.errors import GeowindError
+
+app = typer.Typer(
+    help="Run it longer, repower it or shut it down: a decision for every wind turbine. Start with `geowind demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.", show_default=False)]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write to.")]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, as in economics.market_price_eur_mwh=60."),
+]
+RESULTS = Path("results")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"geowind {geowind.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(study: StudyPath, out: Out = RESULTS, assignments: Set = None) -> None:
+    """Decide for each turbine, and draw the map."""
+    from geowind.cli import terminal
+    from geowind.study.study import Study
+
+    with terminal.opened(study, assignments) as inputs:
+        results = Study(inputs).run()
+        inputs.progress("Writing", 0)
+        results.write(out)
+    terminal.show_results(results.summary, out)
+
+
+@app.command()
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put it.")] = Path("geowind-demo"),
+) -> None:
+    """Make a sample study of a made-up district, and run it."""
+    from geowind.study.demo.build import make_demo
+
+    study, made = make_demo(folder)
+    typer.echo(f"{'Made' if made else 'Kept'} the sample study {study}. Copy it to start your own.")
+    run(study, folder / RESULTS)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put it.")] = Path()) -> None:
+    """Write a commented study file to fill in."""
+    from geowind.study.template import write_template
+
+    study = write_template(folder)
+    typer.echo(f"Wrote {study}. Enter your files in it, then run: geowind check {study}")
+
+
+@app.command()
+def check(
+    study: StudyPath, out: Annotated[Path | None, typer.Option(hidden=True)] = None, assignments: Set = None
+) -> None:
+    """Show what each input holds and lacks. Computes and writes nothing."""
+    from geowind.cli import terminal
+    from geowind.study import check as checking
+
+    with terminal.opened(study, assignments) as inputs:
+        findings = checking.check(inputs)
+    for finding in findings:
+        terminal.show_finding(finding)
+    if errors := [finding.error for finding in findings if finding.error]:
+        raise GeowindError("\n".join(errors))
+
+
+@app.command()
+def fleet(
+    file: Annotated[Path, typer.Argument(help="A turbine register: CSV, Excel or a GIS file.", show_default=False)],
+    out: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Where to write the fleet.")] = None,
+    crs: Annotated[str | None, typer.Option(help="The file's coordinate system, such as EPSG:25832.")] = None,
+) -> None:
+    """Show a turbine register as geowind understands it."""
+    from geowind.cli import terminal
+    from geowind.study.tables import convert_fleet
+
+    finding, written = convert_fleet(file, crs, out)
+    terminal.show_finding(finding)
+    terminal.show_written(written)
+
+
+@app.command()
+def energy(study: StudyPath, out: Out = RESULTS, assignments: Set = None) -> None:
+    """Work out each turbine's wind and yearly energy."""
+    from geowind.cli import terminal
+    from geowind.study.tables import write_energy
+
+    with terminal.opened(study, assignments) as inputs:
+        table, written = write_energy(inputs, out)
+    terminal.show_energy(inputs.settings.name, inputs.settings.year, table)
+    terminal.show_written(written)
+
+
+@app.command()
+def rules(study: StudyPath, out: Out = RESULTS, assignments: Set = None) -> None:
+    """Measure distances, and tell where a new turbine may stand."""
+    from geowind.cli import terminal
+    from geowind.study.tables import write_sites
+
+    with terminal.opened(study, assignments) as inputs:
+        table, written = write_sites(inputs, out)
+    terminal.show_sites(inputs.settings.name, table)
+    terminal.show_written(written)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a legacy Windows console cannot show every name
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="geowind")
+    except GeowindError as error:
+        typer.echo(f"{typer.style('Error:', fg='red', bold=True)} {error}", err=True)
+        sys.exit(2)

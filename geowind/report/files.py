@@ -1,0 +1,65 @@
+"""Writing a set of files so that either all are replaced, or none."""
+
+import json
+import tempfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from geowind.errors import OutputError
+
+# Decimal places by the end of a column's name; more would only feign precision.
+_DECIMALS = {"_eur": 0, "_mwh": 2, "_ms": 3, "_kw": 3, "_m": 3, "lon": 7, "lat": 7, "": 4}
+
+
+def write_all(folder: Path, writers: Mapping[str, Callable[[Path], object]]) -> None:
+    """Write each file in a scratch folder, and move them all into place only when the last is done."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".geowind-", dir=folder, ignore_cleanup_errors=True) as scratch:
+            for name, write in writers.items():
+                write(Path(scratch, name))
+            _swap(Path(scratch), folder, list(writers))
+    except OSError as error:
+        raise OutputError(
+            f"Cannot write to {folder}: {error.strerror or error}. Close its files in other programs, free some disk "
+            "space, or choose another place. Earlier results are unchanged."
+        ) from None
+
+
+def _swap(scratch: Path, folder: Path, names: list[str]) -> None:
+    """On Windows a file that is open elsewhere cannot be moved; the moves made before it are then undone."""
+    done: list[tuple[Path, Path]] = []
+    try:
+        for name in names:
+            target = folder / name
+            moves = [(target, scratch / f"{name}.old")] if target.is_file() else []
+            for source, destination in [*moves, (scratch / name, target)]:
+                source.replace(destination)
+                done.append((source, destination))
+    except BaseException:
+        for source, destination in reversed(done):
+            destination.replace(source)
+        raise
+
+
+def plain(table: pd.DataFrame) -> pd.DataFrame:
+    """A table as every output shows it: no shapes, dates as ISO text, sensible decimals, the long texts last."""
+    table = pd.DataFrame(table.drop(columns="geometry", errors="ignore"))
+    for name in table.columns:
+        if table[name].dtype.kind == "M":
+            table[name] = table[name].dt.strftime("%Y-%m-%d")
+        elif table[name].dtype.kind == "f":
+            decimals = next(places for ending, places in _DECIMALS.items() if name.endswith(ending))
+            table[name] = table[name].round(decimals) + 0.0  # adding zero turns -0.0 into 0.0
+    return table[sorted(table.columns, key=lambda name: {"reason": 1, "flags": 2}.get(name, 0))]
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    plain(table).to_csv(path, index=False, lineterminator="\n")
+
+
+def write_json(content: Any, path: Path) -> None:
+    path.write_text(json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8")

@@ -1,0 +1,115 @@
+"""What each input of a study holds and lacks, without computing a result."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from geowind.errors import InputError, counted
+from geowind.inputs.fleet import Fleet
+from geowind.inputs.trade_tax import read_multipliers
+from geowind.siting.rules import NOT_ASSESSED, SETTLEMENT_KINDS
+from geowind.study.curves import assign_curves
+from geowind.study.inputs import Inputs
+from geowind.study.siting import unmatched_kinds
+
+Lines = list[str]
+
+
+@dataclass(frozen=True)
+class Finding:
+    subject: str
+    holds: Lines
+    lacks: Lines
+    error: str = ""
+
+
+def check(inputs: Inputs) -> list[Finding]:
+    """Look at every input, even after one has failed. Only the fleet is needed by all the others."""
+    findings = []
+    looks: dict[str, Callable[[Inputs], tuple[Lines, Lines]]] = {
+        "Fleet": _fleet,
+        "Power curves": _curves,
+        "Wind": _wind,
+        "Layers and rules": _layers,
+        "Economics": _economics,
+    }
+    for subject, look in looks.items():
+        try:
+            findings.append(Finding(subject, *look(inputs)))
+        except InputError as error:
+            findings.append(Finding(subject, [], [], str(error)))
+            if look is _fleet:
+                break
+    return findings
+
+
+def describe_fleet(fleet: Fleet) -> tuple[Lines, Lines]:
+    turbines = fleet.turbines
+    years = turbines["commissioned"].dt.year.dropna()
+    built = f", commissioned {years.min():.0f} to {years.max():.0f}" if len(years) else ""
+    holds = [f"{counted(len(turbines), 'turbine')} with {turbines['rated_kw'].sum() / 1000:,.1f} MW{built}"]
+    holds += [f"{name}: from the column {header}" for name, header in fleet.columns.items()]
+    wanted = ("id", "hub_height_m", "rotor_diameter_m", "commissioned", "model", "municipality")
+    return holds, [f"No column for {name}." for name in wanted if name not in fleet.columns]
+
+
+def _fleet(inputs: Inputs) -> tuple[Lines, Lines]:
+    holds, lacks = describe_fleet(inputs.fleet)
+    return holds, lacks + inputs.fleet_warnings()
+
+
+def _curves(inputs: Inputs) -> tuple[Lines, Lines]:
+    settings = inputs.settings
+    curves = assign_curves(inputs.fleet.turbines, settings.fleet.power_curves, settings.repowering.turbines)
+    origins = Counter(curves.distinct[number].origin.split(":")[0] for number in curves.index[:, 0])
+    remarks = dict.fromkeys(f"{curve.origin}: {curve.remark}." for curve in curves.distinct if curve.remark)
+    return [f"{origin}: {counted(count, 'turbine')}" for origin, count in origins.items()], list(remarks)
+
+
+def _wind(inputs: Inputs) -> tuple[Lines, Lines]:
+    if inputs.settings.wind is None:
+        return [], ["There is no [wind], so only `geowind rules` can run."]
+    wind, holds = inputs.wind, []
+    if record := wind.reanalysis:
+        first, last = record.time[[0, -1]].astype("datetime64[D]")
+        surface = sorted(kind for kind, height in record.quantities if not height)
+        holds += [
+            f"{record.product} in {counted(len(wind.paths), 'file')}",
+            f"{record.grid.lon.size} x {record.grid.lat.size} nodes",
+            f"{counted(record.time.size, 'step')} of {record.step_hours:g} h, {first} to {last}",
+            ", ".join([*(f"wind at {height:g} m" for height in record.heights_m), *surface]),
+        ]
+    if wind.atlas:
+        what = "mean speed" if wind.atlas.k is None else "Weibull A and k"
+        holds.append(f"atlas: {what} at {', '.join(f'{height:g}' for height in wind.atlas.heights_m)} m")
+    return holds, wind.warnings
+
+
+def _layers(inputs: Inputs) -> tuple[Lines, Lines]:
+    layers, rule_set = inputs.layers, inputs.rule_set
+    distances = {rule.kind: rule.distance.text for rule in rule_set.rules}
+    holds = [f"rules: {rule_set.title}"] + [
+        f"{kind}: {counted(layer.shapes.size, 'shape')} nearby in {entry.path.name}; "
+        f"rule: {distances.get(kind, 'none')}"
+        for kind, found in layers.kinds.items()
+        for entry, layer in found.layers
+    ]
+    lacks = layers.warnings + unmatched_kinds(layers, rule_set)
+    if bare := [kind for kind in distances if kind not in layers.kinds]:
+        lacks.append(f"No layer, so not checked: {', '.join(bare)}.")
+    if not any(kind in distances and kind in layers.kinds for kind in SETTLEMENT_KINDS):
+        lacks.append("No settlement distance can be checked, so any repowering will be provisional.")
+    return holds, [*lacks, f"Never assessed: {', '.join(NOT_ASSESSED)}."]
+
+
+def _economics(inputs: Inputs) -> tuple[Lines, Lines]:
+    economics = inputs.settings.economics
+    holds = [
+        f"preset {economics.preset}, from {inputs.settings.year} over {counted(economics.horizon_years, 'year')}",
+        f"market price {economics.market_price_eur_mwh:.1f} EUR/MWh, award {economics.award_eur_mwh:.1f} EUR/MWh",
+    ]
+    if economics.trade_tax_table:
+        known = inputs.fleet.turbines["municipality"].isin(read_multipliers(economics.trade_tax_table))
+        holds.append(f"trade-tax multipliers for {known.sum():,} of {counted(len(known), 'turbine')}")
+    assumed = [key.split(".")[-1] for key, figure in inputs.file.figures.items() if figure.basis == "assumption"]
+    return holds, [f"Assumed, for want of a source: {', '.join(assumed)}."] if assumed else []

@@ -1,0 +1,1 @@
+"""The made-up district of `geowind demo`. Nothing in it is real."""

@@ -1,0 +1,123 @@
+"""The energy stage: power curves, losses, ageing and site quality, on top of the wind stage."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geowind.errors import counted
+from geowind.finance.funding import fractional_year
+from geowind.flags import SAMPLE_FLAG, add_flag
+from geowind.study.curves import assign_curves
+from geowind.study.progress import Progress
+from geowind.study.settings import Candidate, Settings
+from geowind.study.wind import WindData, WindResult
+from geowind.units import Floats
+from geowind.wind import losses, reference_site
+from geowind.wind.climate import SECTORS, Hubs
+from geowind.wind.power_curve import smooth
+
+PLAUSIBLE_MEAN_MS = (2.5, 13.0)
+# About half of what the German fleet made in 2024 (SMARD: 112.6 TWh from 60 GW).
+LOW_FULL_LOAD_HOURS = 950
+
+
+@dataclass(frozen=True)
+class Energy:
+    """The arrays have the shape (site, variant): the turbine that stands there, then each candidate."""
+
+    table: gpd.GeoDataFrame
+    by_year: pd.DataFrame
+    mean_ms: Floats
+    net_mwh: Floats
+    """Before ageing."""
+    site_quality: Floats
+    statutory_quality: Floats
+    """Of the standing turbine alone, against the reference site of the statutory tariffs."""
+    site_flags: np.ndarray
+    """The remarks that hold for any turbine on each site."""
+    warnings: list[str]
+
+
+def estimate_energy(
+    turbines: gpd.GeoDataFrame, data: WindData, candidates: Sequence[Candidate], settings: Settings, progress: Progress
+) -> Energy:
+    curves = assign_curves(turbines, settings.fleet.power_curves, candidates)
+    power_kw = np.array([curve.power_kw for curve in curves.distinct])
+    new_heights_m = [candidate.hub_height_m for candidate in candidates]
+    height_m = np.array([[old_m, *new_heights_m] for old_m in turbines["hub_height_m"]], dtype=float)
+    smoothed_kw = smooth(power_kw, data.settings.smoothing_ms, data.settings.smoothing_share)
+    wind = data.resolve(Hubs(height_m, curves.index, smoothed_kw), progress)
+    climate, named_losses = wind.climate, settings.energy.losses.model_dump()
+
+    net_mwh = climate.gross_mwh * losses.efficiency(named_losses)
+    site_yield_mwh = climate.gross_mwh * losses.site_yield_efficiency(named_losses)
+    quality, statutory_quality = (
+        site_yield_mwh / reference_site.reference_yield_mwh(power_kw, curves.index, speed_ms(height_m))
+        for speed_ms in (reference_site.reference_speed_ms, reference_site.statutory_reference_speed_ms)
+    )
+
+    aged = _ageing(turbines, np.array([settings.year]), settings)[0]
+    standing = [curves.distinct[number] for number in curves.index[:, 0]]
+    table = turbines.assign(
+        wind_speed_ms=climate.mean_ms[:, 0],
+        weibull_a_ms=climate.weibull_a_ms[:, 0],
+        weibull_k=climate.weibull_k[:, 0],
+        main_direction_deg=climate.rose.argmax(axis=1) * 360 // SECTORS,
+        gross_mwh=climate.gross_mwh[:, 0],
+        net_mwh=net_mwh[:, 0] * aged,
+        ageing_loss=1 - aged,
+        site_quality=quality[:, 0],
+        power_curve=[curve.origin for curve in standing],
+    )
+    odd = ~table["wind_speed_ms"].between(*PLAUSIBLE_MEAN_MS)
+    site = pd.DataFrame({"flags": SAMPLE_FLAG if settings.sample else ""}, index=table.index)
+    for marked, remark in [*wind.flags, (odd, "implausible mean wind")]:
+        add_flag(site, marked, remark)
+    add_flag(table, True, site["flags"])
+    add_flag(table, True, [curve.remark for curve in standing])
+    if data.atlas:
+        add_flag(table, data.atlas.anchor_m(height_m[:, 0]) != height_m[:, 0], "hub is beyond the atlas's heights")
+
+    low = 1000 * table["net_mwh"] / table["rated_kw"] < LOW_FULL_LOAD_HOURS
+    add_flag(table, low, "yield is unusually low: compare with the meter")
+
+    warnings = list(data.warnings)
+    if low.any():
+        warnings.append(
+            f"The yield is below {LOW_FULL_LOAD_HOURS} full-load hours for {counted(low.sum(), 'turbine')}, which is "
+            "rare. Coarse wind data understates hilltops: compare with metered output before relying on the result."
+        )
+    if odd.any():
+        warnings.append(f"The mean wind is implausible at {counted(odd.sum(), 'turbine')}. Check the wind's units.")
+    if gappy := table["flags"].str.contains("hours are missing").sum():
+        warnings.append(f"The wind has gaps at {counted(gappy, 'turbine')}; their flags give the missing share.")
+    by_year = _by_year(turbines, wind, losses.efficiency(named_losses) * _ageing(turbines, climate.years, settings))
+    return Energy(
+        table, by_year, climate.mean_ms, net_mwh, quality, statutory_quality[:, 0], site["flags"].to_numpy(), warnings
+    )
+
+
+def _ageing(turbines: pd.DataFrame, years: np.ndarray, settings: Settings) -> Floats:
+    """The share of energy left in the middle of each year (row); all of it where the age is unknown."""
+    age = years[:, None] + 0.5 - fractional_year(turbines["commissioned"])
+    return losses.ageing(np.nan_to_num(age), settings.energy.ageing_per_year)
+
+
+def _by_year(turbines: pd.DataFrame, wind: WindResult, net_share: Floats) -> pd.DataFrame:
+    climate = wind.climate
+    site, year = np.nonzero(wind.whole_years.T)
+    gross_mwh = climate.yearly_gross_mwh[year, site, 0].astype(float)
+    return pd.DataFrame(
+        {
+            "id": turbines["id"].to_numpy()[site],
+            "year": climate.years[year],
+            "gross_mwh": gross_mwh,
+            "net_mwh": gross_mwh * net_share[year, site],
+            "wind_speed_ms": climate.yearly_mean_ms[year, site, 0].astype(float),
+            "weibull_a_ms": climate.yearly_weibull_a_ms[year, site, 0].astype(float),
+            "weibull_k": climate.yearly_weibull_k[year, site, 0].astype(float),
+        }
+    )

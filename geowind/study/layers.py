@@ -1,0 +1,76 @@
+"""A study's layers, read near its turbines and sorted by kind, with the area in which each kind is complete."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+import shapely
+
+from geowind.errors import counted
+from geowind.inputs.layers import Layer, describe_repairs, read_area, read_layer
+from geowind.siting.frame import surroundings
+from geowind.study.progress import Progress
+from geowind.study.settings import LayerSettings
+from geowind.units import Floats
+
+_OUT_OF_REACH = "its extent does not reach the turbines. Check its crs, or set coverage if it is complete"
+
+
+@dataclass
+class KindLayers:
+    layers: list[tuple[LayerSettings, Layer]] = field(default_factory=list)
+    coverage: shapely.Geometry = field(default_factory=shapely.Polygon)
+
+
+@dataclass
+class StudyLayers:
+    outline: tuple[Floats, Floats]
+    """Longitudes and latitudes of the turbines and of the region's border."""
+    kinds: dict[str, KindLayers] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def load_layers(
+    entries: list[LayerSettings],
+    turbines: pd.DataFrame,
+    region: shapely.Geometry | None,
+    reach_m: float,
+    progress: Progress,
+) -> StudyLayers:
+    lon, lat = shapely.get_coordinates([*turbines.geometry, region]).T
+    window = surroundings(lon, lat, reach_m + 1000)  # with room for the width of centre lines
+    loaded = StudyLayers((lon, lat))
+    for number, entry in enumerate(entries, 1):
+        layer = read_layer(entry.source(), window)
+        coverage, doubt = _coverage(entry, layer, region, turbines)
+        kind = loaded.kinds.setdefault(entry.kind, KindLayers())
+        kind.layers.append((entry, layer))
+        kind.coverage = shapely.union(kind.coverage, coverage)
+        remarks = (doubt, describe_repairs(layer))
+        loaded.warnings += [f"Layer {entry.kind} ({entry.path.name}): {remark}." for remark in remarks if remark]
+        progress("Layers", number / len(entries))
+    return loaded
+
+
+def _coverage(
+    entry: LayerSettings, layer: Layer, region: shapely.Geometry | None, turbines: pd.DataFrame
+) -> tuple[shapely.Geometry, str]:
+    """Where a layer is complete (as stated, else the region, else its extent), and any doubt about that."""
+    if not layer.matches:
+        lack = "the filter matches nothing" if entry.where or entry.values else "the file is empty"
+        return shapely.Polygon(), f"{lack}, so this layer checks no rule"
+    if entry.coverage:
+        stated = read_area(entry.coverage.source())
+        return (shapely.intersection(stated, layer.extent) if layer.vicinity is None else stated), ""
+
+    lon, lat = turbines["lon"].to_numpy(), turbines["lat"].to_numpy()
+    if region is None or layer.vicinity is None:
+        coverage = layer.extent if region is None else shapely.intersection(region, layer.extent)
+        return coverage, "" if shapely.intersects_xy(coverage, lon, lat).any() else _OUT_OF_REACH
+    if not shapely.intersects(layer.vicinity, region):
+        return shapely.Polygon(), _OUT_OF_REACH
+    if beyond := int((~shapely.intersects_xy(layer.vicinity, lon, lat)).sum()):
+        return region, (
+            f"it ends far short of {counted(beyond, 'turbine')}, but is taken as complete in the region. "
+            "Set coverage if it is not"
+        )
+    return region, ""

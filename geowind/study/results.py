@@ -1,0 +1,42 @@
+"""What a run gives."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from geowind.report.files import write_all, write_csv, write_json
+from geowind.report.geopackage import write_geopackage
+from geowind.report.map import write_map
+from geowind.report.workbook import write_workbook
+
+
+@dataclass(frozen=True)
+class Results:
+    """The tables and totals of a run. docs/results.md describes every column."""
+
+    turbines: gpd.GeoDataFrame = field(repr=False)
+    new_turbines: gpd.GeoDataFrame = field(repr=False)
+    exclusion_zones: gpd.GeoDataFrame = field(repr=False)
+    left_out: pd.DataFrame = field(repr=False)
+    summary: dict[str, Any] = field(repr=False)
+    _region: shapely.Geometry | None = field(default=None, repr=False)
+
+    def write(self, folder: str | Path) -> None:
+        """Write every output into a folder. If anything fails, the files that were there stay as they were."""
+        tables = {"turbines": self.turbines, "new_turbines": self.new_turbines, "left_out": self.left_out}
+        layers = {"turbines": self.turbines, "new_turbines": self.new_turbines, "exclusion_zones": self.exclusion_zones}
+        write_all(
+            Path(folder),
+            {
+                **{f"{name}.csv": partial(write_csv, table) for name, table in tables.items()},
+                "results.gpkg": partial(write_geopackage, layers, self.summary),
+                "results.xlsx": partial(write_workbook, tables, self.summary),
+                "map.html": partial(write_map, self.turbines, self.exclusion_zones, self._region, self.summary),
+                "summary.json": partial(write_json, self.summary),
+            },
+        )

@@ -1,0 +1,210 @@
+"""The keys of a study file."""
+
+import datetime
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+
+from geowind.errors import suggestion
+from geowind.inputs.atlas import AtlasLevel
+from geowind.inputs.fleet_columns import GLOSSARY
+from geowind.inputs.layers import Source
+from geowind.inputs.presets import ECONOMIC_PRESETS, read_default_turbines
+from geowind.inputs.rule_sets import Distance
+from geowind.schema import NonNegative, Positive, Section, Share
+from geowind.strategy.economics import Economics
+from geowind.turbine import TurbineType, is_plausible_rotor
+from geowind.units import STANDARD_DENSITY_KG_M3
+from geowind.wind.climate import SECTORS, Fallbacks
+
+# ERA5 at 100 m: the mean of Berlin 2017 and Dithmarschen 2019. Sectors run clockwise from north.
+NORTH_GERMAN_ROSE = (0.029, 0.023, 0.040, 0.069, 0.063, 0.064, 0.072, 0.106, 0.162, 0.168, 0.141, 0.063)
+
+
+def _beside_the_study(given: Any, info: ValidationInfo) -> Path:
+    if not isinstance(given, str | Path) or not str(given).strip() or re.search(r"[\x00-\x1f]", str(given)):
+        raise ValueError(f'{given!r} is no path. Write it in quotes with forward slashes, as in "data/turbines.csv"')
+    return (info.context or {})["folder"] / Path(str(given).replace("\\", "/")).expanduser()
+
+
+def _kind(name: str) -> str:
+    if not re.fullmatch(r"\w+(?:[ -]\w+)*", name):
+        raise ValueError(f'"{name}" cannot name a kind of layer. Use letters, digits and underscores')
+    return name
+
+
+def _as_list(given: Any) -> Any:
+    return given if isinstance(given, list | tuple) else [given]
+
+
+File = Annotated[Path, BeforeValidator(_beside_the_study)]
+Kind = Annotated[str, AfterValidator(_kind)]
+Crs = Annotated[str, BeforeValidator(lambda given: f"EPSG:{given}" if isinstance(given, int) else given)]
+Name = Annotated[str, Field(coerce_numbers_to_str=True)]
+
+
+class Area(Section):
+    path: File
+    layer: str | None = None
+    where: str | None = None
+    crs: Crs | None = None
+
+    def source(self) -> Source:
+        return Source(self.path, self.layer, self.where, self.crs)
+
+
+class LayerSettings(Area):
+    kind: Kind
+    x: str | None = None
+    y: str | None = None
+    values: Annotated[tuple[int, ...], BeforeValidator(_as_list)] | None = None
+    width_m: Annotated[NonNegative, Field(le=2000)] = 0
+    coverage: Area | None = None
+
+    def source(self) -> Source:
+        return Source(self.path, self.layer, self.where, self.crs, self.x, self.y, self.values)
+
+
+class FleetSettings(Section):
+    path: File
+    crs: Crs | None = None
+    columns: dict[str, str] = Field(default_factory=dict)
+    power_curves: dict[str, File] = Field(default_factory=dict)
+
+    @field_validator("columns")
+    @classmethod
+    def _known_columns(cls, columns: dict[str, str]) -> dict[str, str]:
+        columns = {{"x": "lon", "y": "lat"}.get(name, name): header for name, header in columns.items()}
+        for name in columns:
+            if name not in GLOSSARY:
+                raise ValueError(f'unknown column "{name}". {suggestion(name, GLOSSARY)}')
+        return columns
+
+
+class AtlasFiles(Section):
+    mean: File | None = None
+    a: File | None = None
+    k: File | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.a is None) != (self.k is None) or (self.mean is None) == (self.a is None):
+            raise ValueError('give a raster of mean speeds, or { a = "...", k = "..." } for Weibull A and k')
+        return self
+
+    def level(self) -> AtlasLevel:
+        return AtlasLevel(self.a or self.mean or Path(), self.k)
+
+
+AtlasEntry = Annotated[AtlasFiles, BeforeValidator(lambda given: given if isinstance(given, dict) else {"mean": given})]
+
+
+class WindSettings(Section):
+    path: Annotated[list[File], BeforeValidator(_as_list)] = Field(default_factory=list)
+    atlas: dict[Annotated[float, Field(ge=5, le=500)], AtlasEntry] = Field(default_factory=dict)
+    direction_convention: Literal["meteorological", "math"] = "meteorological"
+    interpolation: Literal["loess", "bilinear", "nearest"] = "loess"
+    loess_degree: Literal[0, 1, 2] = 2
+    loess_nodes: Annotated[int, Field(ge=3, le=64)] = 12
+    smoothing_ms: Annotated[NonNegative, Field(le=5)] = 0.0
+    smoothing_share: Annotated[Share, Field(le=0.5)] = 0.05
+    max_missing_share: Share = 0.1
+    roughness_m: Annotated[Positive, Field(le=2)] = 0.1
+    air_density_kg_m3: Annotated[float, Field(ge=0.6, le=1.5)] = STANDARD_DENSITY_KG_M3
+    weibull_k: Annotated[float, Field(ge=1, le=4)] = 2.0
+    wind_rose: Annotated[tuple[NonNegative, ...], Field(min_length=SECTORS, max_length=SECTORS)] = NORTH_GERMAN_ROSE
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if not self.path and not self.atlas:
+            raise ValueError("give path (reanalysis files), atlas, or both")
+        if len({files.k is None for files in self.atlas.values()}) > 1:
+            raise ValueError("atlas must give either mean speeds or Weibull A and k, the same at every height")
+        if abs(sum(self.wind_rose) - 1) > 0.02:
+            raise ValueError("the shares of wind_rose must add up to 1")
+        return self
+
+    def fallbacks(self) -> Fallbacks:
+        return Fallbacks(self.roughness_m, self.air_density_kg_m3, self.weibull_k, self.wind_rose)
+
+
+class Losses(Section):
+    wake: Share = 0.0
+    availability: Share = 0.0
+    electrical: Share = 0.0
+    icing: Share = 0.0
+    permit_curtailment: Share = 0.0
+    grid_curtailment: Share = 0.0
+    other: Share = 0.0
+
+
+class EnergySettings(Section):
+    losses: Losses
+    ageing_per_year: Annotated[Share, Field(lt=0.1)]
+
+
+class RuleSettings(Section):
+    preset: str = "federal"
+    distances: dict[Kind, Distance] = Field(default_factory=dict)
+
+
+class Candidate(Section):
+    name: Name | None = None
+    rated_kw: Positive
+    rotor_diameter_m: Positive
+    hub_height_m: Annotated[Positive, Field(le=400)]
+    power_curve: File | None = None
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if not is_plausible_rotor(self.rated_kw, self.rotor_diameter_m):
+            raise ValueError(
+                f"no turbine has {self.rated_kw:g} kW with a {self.rotor_diameter_m:g} m rotor. Check both"
+            )
+        if self.hub_height_m <= self.rotor_diameter_m / 2:
+            raise ValueError("the rotor would touch the ground. Check hub_height_m and rotor_diameter_m")
+        return self
+
+    def type(self) -> TurbineType:
+        name = self.name or f"{self.rated_kw / 1000:g} MW"
+        return TurbineType(name, self.rated_kw, self.rotor_diameter_m, self.hub_height_m)
+
+
+class RepoweringSettings(Section):
+    layout: Literal["in_place"] = "in_place"
+    turbines: list[Candidate] = Field(default_factory=read_default_turbines, validate_default=True, min_length=1)
+
+    @field_validator("turbines")
+    @classmethod
+    def _largest_first(cls, turbines: list[Candidate]) -> list[Candidate]:
+        return sorted(turbines, key=lambda turbine: (-turbine.type().tip_height_m, -turbine.rated_kw))
+
+
+class EconomicSettings(Economics):
+    preset: str = ECONOMIC_PRESETS[0]
+    trade_tax_table: File | None = None
+
+
+class Calendar(Section):
+    """What must be known before a preset can be laid under the rest."""
+
+    year: Annotated[int, Field(ge=2000, le=2100, default_factory=lambda: datetime.date.today().year + 1)]
+
+
+class Settings(Calendar):
+    name: Name
+    sample: bool = False
+    seed: Annotated[int, Field(ge=0)] = 1
+    region: Area | None = None
+    fleet: FleetSettings
+    wind: WindSettings | None = None
+    energy: EnergySettings
+    layers: list[LayerSettings] = Field(default_factory=list)
+    rules: RuleSettings = RuleSettings()
+    repowering: RepoweringSettings = Field(default_factory=RepoweringSettings)
+    economics: EconomicSettings
+
+    def candidates(self) -> list[TurbineType]:
+        return [candidate.type() for candidate in self.repowering.turbines]

@@ -1,0 +1,107 @@
+"""What `summary.json` holds: the totals, and all that is needed to judge and to repeat a run."""
+
+import os
+import platform
+from collections.abc import Iterable, Iterator
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import geowind
+from geowind.inputs.files import LAYERS, fingerprint
+from geowind.inputs.fleet import Fleet
+from geowind.inputs.rule_sets import RuleSet
+from geowind.siting.rules import NOT_ASSESSED
+from geowind.strategy.stopping import STRATEGIES
+from geowind.study.decision import Decision
+from geowind.study.file import StudyFile
+from geowind.study.siting import unchecked_counts
+
+FORMAT_VERSION = 1
+_LIBRARIES = ("numpy", "pandas", "shapely", "pyproj", "rasterio", "xarray", "numba", "windpowerlib")
+
+
+def summarise(
+    file: StudyFile, fleet: Fleet, rule_set: RuleSet, decision: Decision, wind_files: list[Path], warnings: list[str]
+) -> dict[str, Any]:
+    settings = file.settings
+    own_rules = [] if rule_set.path.is_relative_to(LAYERS) else [rule_set.path]
+    inputs = [file.path, *_paths(settings.model_dump(exclude={"wind": {"path"}})), *wind_files, *own_rules]
+    return {
+        "format_version": FORMAT_VERSION,
+        "name": settings.name,
+        "year": settings.year,
+        "sample": settings.sample,
+        "totals": _totals(decision.turbines, decision.new_turbines),
+        "left_out": {reason: int(count) for reason, count in fleet.left_out["reason"].value_counts().items()},
+        "unchecked": unchecked_counts(decision.turbines),
+        "not_assessed": list(NOT_ASSESSED),
+        "warnings": warnings,
+        "rule_set": rule_set.title,
+        "rules": [
+            {
+                "kind": rule.kind,
+                "distance": rule.distance.text,
+                "required_m": [rule.distance.metres(turbine) for turbine in settings.candidates()],
+                "basis": rule.basis,
+                "source": rule.source,
+            }
+            for rule in rule_set.rules
+        ],
+        "figures": {key: vars(figure) for key, figure in file.figures.items()},
+        "assumptions": [key for key, figure in file.figures.items() if figure.basis == "assumption"],
+        "settings": _relative(settings.model_dump(), file.path.parent),
+        "seed": settings.seed,
+        "versions": {
+            "geowind": geowind.__version__,
+            "python": platform.python_version(),
+            **{library: version(library) for library in _LIBRARIES},
+        },
+        "input_hashes": {_relative(path, file.path.parent): fingerprint(path) for path in inputs},
+    }
+
+
+def _totals(turbines: pd.DataFrame, new: pd.DataFrame) -> dict[str, Any]:
+    def of(rows: pd.DataFrame) -> dict[str, Any]:
+        return {
+            "turbines": len(rows),
+            "rated_mw": round(float(rows["rated_kw"].sum()) / 1000, 3),
+            "net_gwh": round(float(rows["net_mwh"].sum()) / 1000, 3),
+        }
+
+    dismantled = turbines["dismantling_year"].dropna().value_counts().sort_index()
+    return {
+        **of(turbines),
+        "value_eur": round(float(turbines["value_eur"].sum())),
+        "gain_eur": round(float(turbines["gain_eur"].sum())),
+        "allowed_in_place": int(turbines["allowed_in_place"].sum()),
+        "strategies": {strategy: of(turbines[turbines["strategy"] == strategy]) for strategy in STRATEGIES},
+        "new": {
+            **of(new),
+            "provisional": int(new["provisional"].sum()),
+            "crowded": int(new["crowded"].sum()),
+            "upper_bound": bool(new["provisional"].any() or new["crowded"].any()),
+        },
+        "dismantled_by_year": {str(year): int(count) for year, count in dismantled.items()},
+    }
+
+
+def _paths(value: Any) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, dict | list):
+        items: Iterable[Any] = value.values() if isinstance(value, dict) else value
+        for item in items:
+            yield from _paths(item)
+
+
+def _relative(value: Any, folder: Path) -> Any:
+    """Settings as JSON holds them, with paths as the study file has them: results get passed on, folders should not."""
+    if isinstance(value, Path):
+        same_drive = value.absolute().drive == folder.absolute().drive
+        return Path(os.path.relpath(value, folder)).as_posix() if same_drive else value.as_posix()
+    if isinstance(value, dict):
+        return {f"{key:g}" if isinstance(key, float) else key: _relative(item, folder) for key, item in value.items()}
+    return [_relative(item, folder) for item in value] if isinstance(value, list | tuple) else value

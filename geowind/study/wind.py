@@ -1,0 +1,169 @@
+"""The wind stage: from a study's reanalysis and atlas to the climate at each hub."""
+
+import calendar
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from geowind.errors import InputError, counted, listed
+from geowind.inputs.atlas import read_atlas
+from geowind.inputs.files import expand, fingerprint
+from geowind.inputs.reanalysis import NETCDF_SUFFIXES, Reanalysis
+from geowind.study.cache import cached
+from geowind.study.progress import Progress
+from geowind.study.settings import WindSettings
+from geowind.units import Bools, Floats
+from geowind.wind import climate, interpolation
+from geowind.wind.climate import Climate, Hubs
+from geowind.wind.downscaling import AtlasProfile
+from geowind.wind.weather import Weather
+
+MAX_STEP_HOURS = 6
+LONG_TERM_YEARS = 5
+
+
+@dataclass(frozen=True)
+class WindResult:
+    climate: Climate
+    whole_years: Bools
+    """Which of the climate's years are complete enough to report, per site."""
+    flags: list[tuple[Bools, str | list[str]]]
+
+
+class WindData:
+    """A study's wind inputs, opened and checked against its turbines. Nothing is computed before `resolve`."""
+
+    def __init__(self, settings: WindSettings, turbines: pd.DataFrame) -> None:
+        self.settings, self._turbines = settings, turbines
+        self._lon, self._lat = turbines["lon"].to_numpy(), turbines["lat"].to_numpy()
+        self.paths = expand(settings.path, NETCDF_SUFFIXES)
+        self.reanalysis = Reanalysis(self.paths, settings.direction_convention) if self.paths else None
+        # A record of less than a year would lend its season to the result, so it is not used at all.
+        self.record = self.reanalysis if self.reanalysis and self.reanalysis.span_days >= 364 else None
+        self._refuse_unfit_record()
+        levels = {height: files.level() for height, files in settings.atlas.items()}
+        self.atlas: AtlasProfile | None = read_atlas(levels, turbines) if levels else None
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        settings, record = self.settings, self.record
+        if record is None:
+            held = f"holds only {self.reanalysis.span_days:.0f} days" if self.reanalysis else "is missing"
+            shape = "" if self.atlas and self.atlas.k is not None else f"Weibull k = {settings.weibull_k:g}, "
+            return [
+                f"The wind record {held}, less than a year. The atlas sets the level of the wind; {shape}an air "
+                f"density of {settings.air_density_kg_m3:g} kg/m³ and the wind rose are assumed. "
+                "There are no yearly figures."
+            ]
+        found = []
+        if not self.atlas:
+            size = (
+                "can overstate onshore yields by half" if record.product == "MERRA-2" else "can be 20 % off in energy"
+            )
+            found.append(f"No wind atlas corrects the reanalysis: {record.product} misses local terrain and {size}.")
+            if (years := round(record.span_days / 365)) < LONG_TERM_YEARS:
+                found.append(f"The wind record spans only {counted(years, 'year')}, which may not be typical.")
+        if len(record.heights_m) == 1 and ("roughness", 0.0) not in record.quantities:
+            found.append(f"The wind has one height only: a roughness of {settings.roughness_m:g} m is assumed.")
+        if not record.has_air:
+            found.append(
+                f"No temperature or pressure: an air density of {settings.air_density_kg_m3:g} kg/m³ is assumed."
+            )
+        if record.assumes_convention and "direction_convention" not in settings.model_fields_set:
+            found.append(
+                "Wind directions are taken as meteorological: where the wind comes from, clockwise from north. "
+                'If they count from east, set wind.direction_convention = "math".'
+            )
+        return found
+
+    def resolve(self, hubs: Hubs, progress: Progress) -> WindResult:
+        flags: list[tuple[Bools, str | list[str]]] = []
+        if self.record is None:
+            assert self.atlas is not None
+            result = climate.from_atlas(self.atlas, hubs, self.settings.fallbacks())
+            flags.append((np.array(True), "less than a year of wind: level from the atlas, all else assumed"))
+            return WindResult(result, np.empty(result.yearly_steps.shape, dtype=bool), flags)
+
+        record = self.record
+        inputs = [
+            *map(fingerprint, self.paths),
+            self.settings.model_dump(exclude={"path", "atlas"}),
+            *(vars(self.atlas).values() if self.atlas else ()),
+            *vars(hubs).values(),
+            self._lon,
+            self._lat,
+        ]
+        result = Climate(**cached("wind", inputs, lambda: vars(self._run(record, hubs, progress))))
+        expected = np.array([record.expected_steps(int(year)) for year in result.years])
+        missing = 1 - result.yearly_steps.sum(axis=0) / expected.sum()
+        self._refuse_gaps(missing, result.monthly_steps)
+        flags.append((missing > 0.001, [f"{share:.1%} of the wind's hours are missing" for share in missing]))
+        if record.grid.lon.size * record.grid.lat.size > 1:
+            flags.append((~record.grid.contains(self._lon, self._lat), "outside the wind grid: its edge is used"))
+        spanned = expected * record.step_hours >= 364 * 24
+        complete = result.yearly_steps >= (1 - self.settings.max_missing_share) * expected[:, None]
+        return WindResult(result, spanned[:, None] & complete & np.isfinite(result.yearly_gross_mwh[..., 0]), flags)
+
+    def _run(self, record: Reanalysis, hubs: Hubs, progress: Progress) -> Climate:
+        stencil = self._stencil(record.grid)
+        nodes, renumbered = np.unique(stencil.nodes, return_inverse=True)
+        done, total = 0, record.time.size * (2 if self.atlas else 1)
+
+        def blocks() -> Iterator[Weather]:
+            nonlocal done
+            for weather in record.blocks(nodes):
+                progress("Wind", done / total)
+                yield weather
+                done += weather.time.size
+
+        stencil = replace(stencil, nodes=renumbered.reshape(stencil.nodes.shape))
+        result = climate.from_record(blocks, stencil, hubs, self.settings.fallbacks(), self.atlas)
+        progress("Wind", 1)
+        return result
+
+    def _stencil(self, grid: interpolation.Grid) -> interpolation.Stencil:
+        settings = self.settings
+        if settings.interpolation == "loess":
+            return interpolation.loess(grid, self._lon, self._lat, settings.loess_degree, settings.loess_nodes)
+        method = interpolation.nearest if settings.interpolation == "nearest" else interpolation.bilinear
+        return method(grid, self._lon, self._lat)
+
+    def _refuse_unfit_record(self) -> None:
+        files = listed(self.paths, most=1)
+        if self.reanalysis and not self.record and not self.settings.atlas:
+            raise InputError(
+                f"{files}: the wind spans {self.reanalysis.span_days:.0f} days, less than a year, so yields would be "
+                "biased by the season. Give at least a whole year, or set the level with wind.atlas."
+            )
+        if not self.record:
+            return
+        if self.record.step_hours > MAX_STEP_HOURS:
+            raise InputError(
+                f"{files}: the wind has one value every {self.record.step_hours:g} hours. Daily or monthly means hide "
+                f"the strong hours that bring most energy. Give hourly data, or at least every {MAX_STEP_HOURS} hours."
+            )
+        grid = self.record.grid
+        if (far := ~grid.reaches(self._lon, self._lat)).any():
+            raise InputError(
+                f"{files}: the wind grid (longitude {grid.lon[0]:g} to {grid.lon[-1]:g}, latitude {grid.lat[0]:g} to "
+                f"{grid.lat[-1]:g}) is too far from the turbines {listed(self._turbines['id'][far])}. "
+                "Download a larger box, correct their coordinates, or limit the study with [region]."
+            )
+
+    def _refuse_gaps(self, missing: Floats, monthly_steps: Floats) -> None:
+        files, ids, limit = listed(self.paths, most=1), self._turbines["id"], self.settings.max_missing_share
+        if (missing > limit).any():
+            raise InputError(
+                f"{files}: up to {missing.max():.0%} of the wind's hours are missing at the turbines "
+                f"{listed(ids[missing > limit])}, more than wind.max_missing_share ({limit:.0%}). "
+                "Download the missing months and variables."
+            )
+        if (monthly_steps == 0).any():
+            month, site = np.argwhere(monthly_steps == 0)[0]
+            raise InputError(
+                f"{files}: all of {calendar.month_name[month + 1]} is missing from the wind at turbine "
+                f"{ids.iloc[site]}, so yields would be biased by the season. Add that month."
+            )
