@@ -77,7 +77,7 @@ class Funding:
 
 def fractional_year(dates: pd.Series) -> Floats:
     """The start of each day in years, so that 2 July 2027 is about 2027.5."""
-    return (dates.dt.year + (dates.dt.dayofyear - 1) / (365 + dates.dt.is_leap_year)).to_numpy(dtype=float)
+    return (dates.dt.year + (dates.dt.day_of_year - 1) / (365 + dates.dt.is_leap_year)).to_numpy(dtype=float)
 
 
 def funding_end(commissioned: pd.Series, rated_kw: Floats, law: FundingLaw) -> pd.Series:

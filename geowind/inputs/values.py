@@ -10,7 +10,7 @@ import pandas as pd
 
 from geowind.errors import InputError
 
-_NUMBER = re.compile(r"[+-]?(?=[.,]?\d)[\d.,]*(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(\d{1,3}([.,])\d{3}(\2\d{3})*|\d+|(?=[.,]\d))([.,]\d*)?([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d{1,2})(?:[-/.](\d{1,2}))?|(\d\d)(\d\d))?(?:\.0)?(?:[ T].*)?")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?:[ T,].*)?")

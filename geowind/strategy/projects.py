@@ -1,7 +1,7 @@
 """The cash flows of running an old turbine on, and of building a new one."""
 
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -72,7 +72,7 @@ PerSite = TypeVar("PerSite", OldTurbines, NewTurbines, Funding)
 
 def take(turbines: PerSite, sites: slice) -> PerSite:
     """The entries of some sites."""
-    parts = {
+    parts: dict[str, Any] = {
         name: take(value, sites) if isinstance(value, Funding) else value[sites]
         for name, value in vars(turbines).items()
         if not isinstance(value, TurbineType)

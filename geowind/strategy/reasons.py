@@ -24,11 +24,10 @@ def reason(turbine: Any, year: int) -> str:
     match turbine.strategy:
         case "repower" | "extend_then_repower":
             caveat = "; provisional, as no settlement distance was checked" if turbine.provisional else ""
-            return f"{_repowering(turbine)}: worth {gain}{caveat}."
+            return f"{_repowering(turbine, year)}: worth {gain}{caveat}."
         case "extend":
             length = ("at least " if turbine.extension_open_ended else "") + counted(turbine.extension_years, "year")
-            when = f" after funding ends in {turbine.funding_end.year}" if funded else ""
-            return f"Run on for {length}{when}: worth {gain}; {_why_not_new(turbine)}."
+            return f"Run on for {length}{_after_funding(turbine, year)}: worth {gain}; {_why_not_new(turbine)}."
         case "funded":
             return f"Keep running: funded until {turbine.funding_end.year}; {_why_not_new(turbine)}."
     when = "now" if turbine.dismantling_year == year else f"at the end of {turbine.dismantling_year - 1}"
@@ -36,15 +35,20 @@ def reason(turbine: Any, year: int) -> str:
     return f"Shut down {when}: {cause}, and {_why_not_new(turbine)}."
 
 
-def _repowering(turbine: Any) -> str:
+def _repowering(turbine: Any, year: int) -> str:
     building = f"with the {turbine.new_turbine} turbine in {turbine.repowering_year}"
+    early = ", before funding ends" if turbine.dismantling_year <= turbine.funding_end.year else ""
     if turbine.strategy == "extend_then_repower":
-        return f"Run on for {counted(turbine.extension_years, 'year')}, then repower {building}"
+        length = f"for {counted(turbine.extension_years, 'year')}" if turbine.extension_years else "with funding"
+        return f"Run on {length}{_after_funding(turbine, year)}, then repower {building}{early}"
     if turbine.dismantling_year < turbine.repowering_year:
         return f"Repower {building} and dismantle the old one already in {turbine.dismantling_year}"
-    if turbine.repowering_year <= turbine.funding_end.year:
-        return f"Repower {building}, before funding ends"
-    return f"Repower {building} and run the old one until then"
+    return f"Repower {building}{early or (' and run the old one until then' if turbine.repowering_year > year else '')}"
+
+
+def _after_funding(turbine: Any, year: int) -> str:
+    extends_later = turbine.extension_years and turbine.funding_end.year >= year
+    return f" after funding ends in {turbine.funding_end.year}" if extends_later else ""
 
 
 def _why_not_longer(turbine: Any) -> str:

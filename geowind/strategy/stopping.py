@@ -33,7 +33,7 @@ def decide(old: OldTurbines, candidates: Sequence[NewTurbines], allowed: Bools, 
     start = np.maximum(stop, lead)
     both = old_value + new_value[:, np.minimum(start, horizon)]
     replaceable = (stop >= np.minimum(due, lead)) & (stop <= limit) & (start <= horizon)
-    prompt = stop <= np.maximum(due, lead)
+    prompt = stop <= lead
     by_option = np.stack(
         [
             np.where(stop == 0, baseline, -np.inf),
@@ -56,7 +56,7 @@ def decide(old: OldTurbines, candidates: Sequence[NewTurbines], allowed: Bools, 
     best_start = np.where(repowers, chosen_start, new_value.argmax(axis=1))
     # Where the value has not peaked by the horizon, a longer one could change the choice.
     still_rising = (limit > horizon) & ((old_value[:, -1] > old_value[:, -2]) | (due == horizon - 1))
-    later_unseen = (limit > horizon) & (chosen_stop == horizon)
+    later_unseen = (limit > horizon) & ((chosen_stop == horizon) | (due > horizon))
     return pd.DataFrame(
         {
             "strategy": np.where(funded, "funded", name),

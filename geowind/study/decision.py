@@ -49,7 +49,7 @@ def make_decision(
     add_flag(table, table["commissioned"].isna(), "funding taken to have just ended")
     add_flag(table, choice["cut_short"], "a longer horizon may change this choice")
     add_flag(table, crowded, f"the new turbine would have a neighbour within {LEAST_SPACING_ROTORS} rotor diameters")
-    warnings = [*_concerns(table, crowded, untaxed, energy), *_why_none_is_built(table, outlook)]
+    warnings = [*_concerns(table, outlook, crowded, untaxed, energy), *_why_none_is_built(table, outlook)]
     return Decision(table, _new_turbines(table, candidate, crowded, energy, siting), warnings)
 
 
@@ -133,17 +133,20 @@ def _new_turbines(
     return gpd.GeoDataFrame(new, geometry=old.geometry).reset_index(drop=True)
 
 
-def _concerns(table: pd.DataFrame, crowded: Bools, untaxed: Bools, energy: Energy) -> list[str]:
+def _concerns(table: pd.DataFrame, outlook: Outlook, crowded: Bools, untaxed: Bools, energy: Energy) -> list[str]:
     west, south, east, north = GERMANY
     abroad = ~(table["lon"].between(west, east) & table["lat"].between(south, north))
     # The southern region's factor differs only below a site quality of 60 %.
     maybe_southern = (table["lat"] < SOUTHERN_REGION_NORTH_LAT) & ~abroad & (energy.site_quality < 0.6).any(axis=1)
     keyless = maybe_southern & ~table["municipality"].str.fullmatch(r"\d{8}")
+    outlasts = table["funding_end"].dt.year >= outlook.year + outlook.economics.horizon_years
     concerns = {
         "Repowering is provisional for {count}, as no settlement distance was checked: "
         "its totals are an upper bound.": table["provisional"],
         "Each new turbine stands on an old one's spot, and for {count} a neighbour is closer than {spacing} rotor "
         "diameters. Not all can be built: the totals of repowering are an upper bound.": crowded,
+        "For {count} ({ids}), replacing them while funded beats never replacing them. Waiting until funding ends "
+        "may be better still, but lies beyond economics.horizon_years.": outlasts & table["repowering_year"].notna(),
         "No commissioning date for {count} ({ids}): funding is taken to have ended.": table["commissioned"].isna(),
         "The trade-tax table lacks the municipality of {count} ({ids}): the default is used.": untaxed,
         "German funding and tax are applied to {count} outside Germany ({ids}).": abroad,

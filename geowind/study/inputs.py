@@ -66,7 +66,7 @@ class Inputs:
 def fleet_warnings(fleet: Fleet) -> list[str]:
     warnings = []
     if len(fleet.left_out):
-        warnings.append(f"{counted(len(fleet.left_out), 'row')} of the fleet left out: {fleet.describe_left_out()}.")
+        warnings.append(f"Left out of the fleet: {fleet.describe_left_out()}.")
     for words, remark in (
         ("estimated|taken to be in|swapped", "Size or position is estimated or repaired"),
         ("far from|whole degrees|shares its position", "The position is doubtful"),

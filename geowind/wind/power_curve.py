@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,13 +13,31 @@ from geowind.wind import weibull
 STEP_MS = 0.05
 SPEEDS_MS = np.arange(801) / 20
 BETZ_LIMIT = 16 / 27
-CUT_IN_MS, CUT_OUT_MS = 3.0, 25.0
+CUT_OUT_MS = 25.0
 EARLIEST_CUT_OUT_MS = 20.0
+SMALLEST_FITTED_ROTOR_M = 40.0
 
-# The median peak power coefficient of the 67 curves in windpowerlib 0.2.2.
-PEAK_POWER_COEFFICIENT = 0.46
-# How sharply the parametric curve bends into rated power; an assumption.
-KNEE = 5.0
+
+class CurveShape(NamedTuple):
+    """The constants of the parametric curve: a least-squares fit to 82 published curves (docs/validation.md)."""
+
+    power_coefficient: float = 0.471
+    no_load_loss: float = 0.0146
+    """As a share of the rating."""
+    knee: float = 4.39
+    """How sharply the curve of a 100 m rotor bends into rated power."""
+    knee_growth: float = 0.414
+    """Smaller rotors, often regulated by stall, bend more gently."""
+
+    def load(self, rated_kw: Floats | float, rotor_diameter_m: Floats | float) -> Floats:
+        """Power as a share of the rating, at each of `SPEEDS_MS`.
+
+        ``x / (1 + x^n)^(1/n)`` up to cut-out, where ``x = Cp rho A v^3 / (2 P_rated)`` less the no-load loss.
+        """
+        caught = self.power_coefficient * _wind_power_kw(SPEEDS_MS, rotor_diameter_m) / rated_kw
+        unlimited = np.maximum(caught - self.no_load_loss, 0)
+        knee = self.knee * (np.maximum(rotor_diameter_m, SMALLEST_FITTED_ROTOR_M) / 100) ** self.knee_growth
+        return (SPEEDS_MS <= CUT_OUT_MS) * unlimited / (1 + unlimited**knee) ** (1 / knee)
 
 
 @dataclass(frozen=True)
@@ -46,13 +65,8 @@ class PowerCurve:
 
     @classmethod
     def parametric(cls, rated_kw: float, rotor_diameter_m: float, remark: str = "") -> "PowerCurve":
-        """A curve from rating and rotor alone: the rotor's share of the wind's power, bending into the rating.
-
-        ``P = (P_rotor^-n + P_rated^-n)^(-1/n)`` between cut-in and cut-out, with ``P_rotor = Cp rho A v^3 / 2``.
-        """
-        load = PEAK_POWER_COEFFICIENT * _wind_power_kw(SPEEDS_MS, rotor_diameter_m) / rated_kw
-        running = (SPEEDS_MS >= CUT_IN_MS) & (SPEEDS_MS <= CUT_OUT_MS)
-        return cls(running * rated_kw * load / (1 + load**KNEE) ** (1 / KNEE), "parametric", remark)
+        """A curve from rating and rotor alone."""
+        return cls(rated_kw * CurveShape().load(rated_kw, rotor_diameter_m), "parametric", remark)
 
     def peak_power_coefficient(self, rotor_diameter_m: float) -> float:
         """The highest share of the wind's power that the curve claims, from 4 m/s up, where rounding is harmless."""
@@ -77,7 +91,7 @@ def annual_energy_mwh(power_kw: Floats, curve: Ints, a_ms: Floats, k: Floats | f
     return mean_kw * HOURS_PER_YEAR / 1000
 
 
-def _wind_power_kw(speed_ms: Floats, rotor_diameter_m: float) -> Floats:
+def _wind_power_kw(speed_ms: Floats, rotor_diameter_m: Floats | float) -> Floats:
     return STANDARD_DENSITY_KG_M3 / 2 * swept_area_m2(rotor_diameter_m) * speed_ms**3 / 1000
 
 

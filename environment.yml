@@ -1,0 +1,23 @@
+# In the checkout: conda env create -f environment.yml && conda activate geowind
+name: geowind
+channels:
+  - conda-forge
+dependencies:
+  - python=3.12
+  - folium
+  - geopandas>=1.0
+  - netcdf4
+  - numba
+  - openpyxl
+  - pydantic>=2.8
+  - pyogrio
+  - rasterio>=1.4
+  - rich
+  - scipy
+  - shapely>=2.1
+  - typer
+  - xarray
+  - xlsxwriter
+  - pip
+  - pip:
+      - .

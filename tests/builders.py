@@ -1,0 +1,78 @@
+"""Small made-up inputs."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import rasterio
+import shapely
+import xarray as xr
+from pyproj import Geod
+
+GEOD = Geod(ellps="WGS84")
+LON, LAT = 8.1, 53.1
+
+FLEET = """id,lon,lat,rated_kw,hub_height_m,rotor_diameter_m,commissioned,model,municipality
+near,8.1,53.1,2000,80,80,2003-06-25,V80,03454033
+free,8.13,53.1,2000,80,80,2003-06-25,V80,03454033
+young,8.16,53.1,4200,135,141,2018-06-25,E-141,03454034
+"""
+
+STUDY = """name = "Test"
+year = 2027
+
+[fleet]
+path = "fleet.csv"
+
+[wind]
+path = "wind.nc"
+
+[[layers]]
+kind = "residential"
+path = "homes.gpkg"
+coverage = { path = "area.gpkg" }
+
+[repowering]
+turbines = [
+    { name = "large", rated_kw = 6000, rotor_diameter_m = 160, hub_height_m = 160 },
+    { name = "small", rated_kw = 4200, rotor_diameter_m = 140, hub_height_m = 100 },
+]
+"""
+
+
+def moved(metres, bearing=0, lon=LON, lat=LAT):
+    return shapely.Point(GEOD.fwd(lon, lat, bearing, metres)[:2])
+
+
+def era5(start="2019-01-01", hours=8760, lon=(8.0, 8.25), lat=(53.25, 53.0), mean_ms=7.5, seed=0):
+    """A westerly Rayleigh wind, the same at every node, with a roughness of 0.1 m."""
+    speed = np.random.default_rng(seed).rayleigh(mean_ms * np.sqrt(2 / np.pi), hours)
+    field = np.broadcast_to(speed[:, None, None], (hours, len(lat), len(lon))).astype("float32")
+    values = {"u100": field, "v100": 0 * field, "u10": field * 2 / 3, "v10": 0 * field}
+    return xr.Dataset(
+        {name: (("time", "latitude", "longitude"), value, {"units": "m s**-1"}) for name, value in values.items()},
+        coords={"time": pd.date_range(start, periods=hours, freq="h"), "latitude": list(lat), "longitude": list(lon)},
+    )
+
+
+def write_shapes(path, shapes, crs="EPSG:4326", **columns):
+    gpd.GeoDataFrame(columns, geometry=list(shapes), crs="EPSG:4326").to_crs(crs).to_file(path)
+    return path
+
+
+def write_raster(path, values, west=7.5, north=53.5, cell=1.0, crs="EPSG:4326", nodata=None):
+    values = np.atleast_2d(values)
+    grid = rasterio.Affine(cell, 0, west, 0, -cell, north)
+    shape = {"height": values.shape[0], "width": values.shape[1], "count": 1, "dtype": values.dtype}
+    with rasterio.open(path, "w", driver="GTiff", crs=crs, transform=grid, nodata=nodata, **shape) as raster:
+        raster.write(values, 1)
+    return path
+
+
+def write_study(folder):
+    """Three turbines; the first has a house 300 m to its north."""
+    (folder / "fleet.csv").write_text(FLEET)
+    era5(mean_ms=8).to_netcdf(folder / "wind.nc")
+    write_shapes(folder / "homes.gpkg", [moved(300)])
+    write_shapes(folder / "area.gpkg", [shapely.box(7.9, 52.9, 8.4, 53.3)])
+    (folder / "study.toml").write_text(STUDY)
+    return folder / "study.toml"

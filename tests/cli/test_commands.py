@@ -1,0 +1,93 @@
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from geowind.cli.main import main
+
+EVERY_TABLE = {"id", "lon", "lat", "rated_kw", "hub_height_m", "rotor_diameter_m", "commissioned", "model", "flags"}
+ENERGY = {"wind_speed_ms", "weibull_a_ms", "weibull_k", "gross_mwh", "net_mwh", "site_quality", "power_curve"}
+SITES = {"distance_residential_m", "allowed_in_place", "blocked_by", "unchecked"}
+DECISION = {"funding_end", "strategy", "extension_years", "repowering_year", "dismantling_year", "provisional"}
+DECISION |= {"value_eur", "gain_eur", "reason"}
+NEW = {"id", "farm", "lon", "lat", "rated_kw", "hub_height_m", "rotor_diameter_m", "year", "net_mwh"}
+
+
+@pytest.fixture
+def geowind(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments, code=0):
+        monkeypatch.setattr(sys, "argv", ["geowind", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        shown = capsys.readouterr()
+        assert (stop.value.code or 0) == code, shown.err
+        return shown
+
+    return call
+
+
+@pytest.mark.parametrize(
+    ("command", "tables"),
+    [
+        ("energy", {"energy.csv": EVERY_TABLE | ENERGY, "energy_by_year.csv": {"id", "year", "gross_mwh", "net_mwh"}}),
+        ("rules", {"sites.csv": EVERY_TABLE | SITES}),
+        ("run", {"turbines.csv": EVERY_TABLE | ENERGY | SITES | DECISION, "new_turbines.csv": NEW}),
+    ],
+)
+def test_each_command_writes_its_columns_and_warns_on_standard_error(geowind, study, command, tables):
+    shown = geowind(command, study, "--out", "out")
+    for name, columns in tables.items():
+        assert columns <= set(pd.read_csv(study.parent / "out" / name).columns)
+    assert "Warning" in shown.err
+    assert "Warning" not in shown.out
+
+
+def test_set_takes_toml_and_bare_words(geowind, study):
+    changes = [
+        "economics.preset=piel-2019",
+        "economics.award_eur_mwh=61.5",
+        "rules.distances.residential=3 * tip_height",
+    ]
+    geowind("run", study, *(word for change in [*changes, "name=[bold]x"] for word in ("--set", change)))
+    summary = json.loads((study.parent / "results/summary.json").read_text(encoding="utf-8"))
+    assert summary["settings"]["economics"]["award_eur_mwh"] == 61.5
+    assert summary["settings"]["economics"]["max_extension_years"] == 5
+    assert summary["rules"][0]["required_m"] == [720, 510]
+    assert (summary["format_version"], summary["name"]) == (1, "[bold]x")
+
+
+def test_bad_input_ends_with_code_2_and_writes_nothing(geowind, study):
+    assert "fleet.cvs does not exist" in geowind("run", study, "--set", "fleet.path=fleet.cvs", code=2).err
+    assert "key=value" in geowind("run", study, "--set", "year", code=2).err
+    assert not (study.parent / "results").exists()
+
+
+def test_fleet(geowind, study):
+    assert "rated_kw: from the column rated_kw (in kW)" in geowind("fleet", "fleet.csv", "--out", "f.csv").out
+    assert pd.read_csv(study.parent / "f.csv")["commissioned"][0] == "2003-06-25"
+    assert "register itself" in geowind("fleet", "fleet.csv", "--out", "fleet.csv", code=2).err
+
+
+def test_check_reports_every_fault_at_once(geowind, study):
+    assert "8,760 steps of 1 h" in geowind("check", study).out
+    shown = geowind("check", study, "--set", "wind.path=none.nc", "--set", "layers.1.path=none.shp", code=2)
+    assert "3 turbines" in shown.out
+    assert "none.nc" in shown.err
+    assert "none.shp" in shown.err
+
+
+def test_the_template_works_once_its_files_are_there_and_is_never_overwritten(geowind, study):
+    geowind("init", "mine")
+    files = ["--set", "fleet.path=../fleet.csv", "--set", "wind.path=../wind.nc"]
+    assert "My study" in geowind("run", "mine/study.toml", *files).out
+    assert "exists" in geowind("init", "mine", code=2).err
+    assert "will not overwrite" in geowind("demo", "mine", code=2).err
+
+
+def test_help_loads_no_heavy_library():
+    code = "import sys, geowind.cli.main; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

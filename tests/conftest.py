@@ -1,0 +1,63 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.builders import write_study
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+def missing(reason):
+    """Skip on a user's machine; in CI nothing may skip."""
+    (pytest.fail if os.environ.get("GEOWIND_NO_SKIPS") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GEOWIND_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def real():
+    """The folder with data/ and studies/."""
+    if not os.environ.get("GEOWIND_REAL_DATA"):
+        missing("set GEOWIND_REAL_DATA to the folder that holds data/ and studies/")
+    folder = Path(os.environ["GEOWIND_REAL_DATA"]).resolve()
+    return folder.parent if folder.name == "data" else folder
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory, _own_cache):
+    folder = tmp_path_factory.mktemp("demo") / "district"
+    done = subprocess.run(
+        [sys.executable, "-m", "geowind", "demo", folder], capture_output=True, text=True, check=False
+    )
+    assert done.returncode == 0, done.stderr
+    return folder
+
+
+@pytest.fixture
+def study(tmp_path):
+    return write_study(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not program:
+        missing("Chromium is not on the PATH")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=quiet)

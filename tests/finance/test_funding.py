@@ -1,0 +1,58 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from geowind.finance.funding import cohort_funding, correction_factor, funding_end
+from geowind.inputs.presets import read_funding_law
+
+LAW = read_funding_law()
+
+
+def prices(commissioned, years, quality=1.0, market=30.0):
+    dates, quality = pd.Series(pd.to_datetime([commissioned])), np.array([quality])
+    funding = cohort_funding(dates, funding_end(dates, np.array([3000]), LAW), quality, quality, np.array([False]), LAW)
+    return funding.price_eur_mwh(np.array(years, dtype=float), np.array(market))[0]
+
+
+@pytest.mark.parametrize(
+    ("commissioned", "rated_kw", "end"),
+    [
+        ("1995-03-01", 600, "2020-12-31"),
+        ("2006-01-02", 2000, "2026-12-31"),
+        ("2018-12-30", 3000, "2038-12-31"),
+        ("2021-07-06", 4500, "2041-07-05"),
+        ("2021-07-06", 700, "2041-12-31"),
+    ],
+)
+def test_funding_ends_as_section_25_says(commissioned, rated_kw, end):
+    assert funding_end(pd.Series(pd.to_datetime([commissioned])), np.array([rated_kw]), LAW)[0] == pd.Timestamp(end)
+
+
+def test_correction_factors_of_section_36h():
+    quality, north = np.array([0.4, 0.55, 0.65, 1.0, 1.25, 1.7]), np.zeros(6, dtype=bool)
+    assert correction_factor(quality, north, 2027, LAW) == pytest.approx([1.42, 1.42, 1.355, 1, 0.87, 0.79])
+    assert correction_factor(quality, ~north, 2027, LAW)[:2] == pytest.approx([1.55, 1.485])
+    assert correction_factor(quality, ~north, 2021, LAW)[:3] == pytest.approx([1.35, 1.35, 1.32])
+    assert correction_factor(quality, north, 2018, LAW)[:3] == pytest.approx(1.29)
+
+
+def test_at_105_per_cent_the_initial_rate_of_2012_lasts_15_years():
+    # (150 - 105) / 0.75 x 2 months are ten more years. The rate is 8.93 + 0.48 ct, then 4.87 ct.
+    assert prices("2012-01-01", [2026, 2027, 2032, 2033], quality=1.05) == pytest.approx([94.1, 48.7, 48.7, 30])
+
+
+def test_the_law_of_2014_counts_both_steps():
+    months = 60 + 40 / 0.36 + 10 / 0.48  # 191.9: to the last days of 2030
+    share = months / 12 - 15
+    assert prices("2015-01-01", [2029, 2030], quality=0.9) == pytest.approx([89, share * 89 + (1 - share) * 49.5])
+
+
+def test_an_auctioned_turbine_earns_its_corrected_award_for_exactly_20_years():
+    awarded = 73.3 * 1.16
+    assert prices("2025-07-02", [2044, 2045, 2046], quality=0.8) == pytest.approx(
+        [awarded, (awarded + 30) / 2, 30], 2e-3
+    )
+
+
+def test_the_premium_is_one_sided():
+    assert prices("2012-01-01", [2027], market=120.0) == pytest.approx([120])

@@ -1,0 +1,168 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from geowind.finance.cashflow import evaluate
+from geowind.finance.funding import Funding
+from geowind.inputs.presets import read_funding_law, read_preset
+from geowind.strategy.economics import Economics
+from geowind.strategy.projects import NewTurbines, OldTurbines, Outlook, building
+from geowind.strategy.stopping import decide
+from geowind.turbine import TurbineType
+
+YEAR = 2027
+TYPES = TurbineType("large", 6000, 160, 160), TurbineType("small", 4200, 140, 100)
+
+
+def outlook(preset="germany-2026", **changes):
+    figures = {key[10:]: f.value for key, f in read_preset(preset, YEAR).items() if key.startswith("economics.")}
+    return Outlook(YEAR, Economics(**figures | changes), read_funding_law(), 0.01)
+
+
+def one(value):
+    return np.array([value])
+
+
+def site(built=2002, old_hours=1900.0, new_hours=(3400.0, 2900.0), tariff=85.0):
+    funding = Funding(one(tariff), one(tariff), one(built + 21.0), one(built + 21.0))
+    old = OldTurbines(one(2000.0), one(2 * old_hours), one(0.8), one(built + 0.5), funding, one(4.0))
+    return old, [
+        NewTurbines(turbine, one(turbine.rated_kw * hours / 1000), one(0.85), one(False), one(4.0))
+        for turbine, hours in zip(TYPES, new_hours, strict=True)
+    ]
+
+
+def best(old, new, view, allowed=(True, True)):
+    return decide(old, new, np.array([allowed]), view).iloc[0]
+
+
+def old_value(old, stop, view):
+    """Running an old turbine `stop` more years, in a plain loop that shares no code with the engine."""
+    e, built, funded = view.economics, old.commissioned[0], max(old.funding.end[0] - YEAR, 0)
+    book = e.old_capex_eur_kw * 2000 * max(1 - (YEAR - built) / 16, 0)
+    value, losses, assessments = 0.0, 0.0, []
+    for t in range(stop):
+        year, age = YEAR + t, YEAR + t + 0.5 - built
+        if t >= funded and (t - funded) % e.assessment_years == 0:
+            assessments.append((t, e.assessment_eur * (1 + e.inflation) ** t))
+            value -= assessments[-1][1] / (1 + e.discount_rate) ** t
+            book += assessments[-1][1]
+        mwh = old.net_mwh[0] * 0.99**age
+        price = max(
+            e.market_price_eur_mwh * (1 + e.market_price_growth) ** t, old.funding.base_eur_mwh[0] * (t < funded)
+        )
+        per_mwh = e.old_opex_eur_mwh if np.isscalar(e.old_opex_eur_mwh) else dict(e.old_opex_eur_mwh)[0.8]
+        cost = (e.old_opex_eur_turbine + 2000 * e.old_opex_eur_kw + per_mwh * mwh) * (1 + e.opex_growth) ** t
+        cash = mwh * price - cost * (1 + e.old_opex_age_growth) ** max(age - 20, 0)
+        charge = e.old_capex_eur_kw * 2000 / 16 * min(max(built + 16 - year, 0), 1)
+        charge += sum(cost / e.assessment_years for paid, cost in assessments if t - paid < e.assessment_years)
+        charge = book if t == stop - 1 else charge
+        book -= charge
+        profit = cash - charge - losses
+        losses = max(-profit, 0) * e.carry_losses
+        corporate = min(max(0.15 - 0.01 * (year - 2027), 0.10), 0.15) if e.carry_losses else 0.15
+        value += (cash - max(profit, 0) * (corporate * 1.055 + 0.14)) / (1 + e.discount_rate) ** (t + 1)
+    return value - 2000 * e.dismantling_eur_kw * ((1 + e.inflation) / (1 + e.discount_rate)) ** stop
+
+
+def enumerate_options(old, new, allowed, view):
+    e, funded = view.economics, int(max(old.funding.end[0] - YEAR, 0))
+    last = math.inf if e.max_extension_years is None else funded + e.max_extension_years
+    options = {(funded, None): old_value(old, funded, view)}
+    for stop in range(int(min(e.horizon_years, last)) + 1):
+        if stop > funded:
+            options[stop, None] = old_value(old, stop, view)
+        start = max(stop, e.lead_years)
+        projects = [
+            evaluate(building(turbine, YEAR + start, view), e.terms(financed=True)).apv[0]
+            for turbine, fits in zip(new, allowed, strict=True)
+            if fits
+        ]
+        if projects and start <= e.horizon_years and (stop >= funded or stop == start):
+            options[stop, start] = old_value(old, stop, view) + max(projects) / (1 + e.discount_rate) ** start
+    return options, funded
+
+
+cases = st.fixed_dictionaries(
+    {
+        "built": st.integers(1995, 2025),
+        "old_hours": st.floats(600, 3200),
+        "new_hours": st.tuples(st.floats(1800, 4200), st.floats(1800, 4200)),
+        "tariff": st.floats(45, 95),
+    }
+)
+presets = st.sampled_from(["germany-2026", "piel-2019"])
+fits = st.tuples(st.booleans(), st.booleans())
+
+
+@given(cases, presets, fits, st.floats(10, 120), st.floats(-0.05, 0.05), st.integers(1, 12), st.integers(0, 4))
+def test_the_choice_equals_plain_enumeration(case, preset, allowed, price, growth, horizon, lead):
+    view = outlook(
+        preset, market_price_eur_mwh=price, market_price_growth=growth, horizon_years=horizon, lead_years=lead
+    )
+    old, new = site(**case)
+    options, funded = enumerate_options(old, new, allowed, view)
+    (stop, start), value = max(options.items(), key=lambda option: option[1])
+    choice = best(old, new, view, allowed)
+
+    assert choice["value_eur"] == pytest.approx(value, abs=0.01)
+    assert choice["gain_eur"] == pytest.approx(value - options[funded, None], abs=0.01)
+    assert choice["extension_years"] == max(stop - funded, 0)
+    if start is None:
+        assert pd.isna(choice["repowering_year"])
+        assert choice["strategy"] == ("extend" if stop > funded else "funded" if funded >= horizon else "shut_down")
+    else:
+        assert (choice["dismantling_year"], choice["repowering_year"]) == (YEAR + stop, YEAR + start)
+        assert choice["strategy"] == ("repower" if start == lead else "extend_then_repower")
+
+
+@given(
+    cases,
+    presets,
+    fits,
+    st.sampled_from(["market_price_eur_mwh", "award_eur_mwh"]),
+    st.floats(0, 150),
+    st.floats(0, 40),
+)
+def test_a_higher_price_never_lowers_a_value(case, preset, allowed, key, price, rise):
+    low, high = (best(*site(**case), outlook(preset, **{key: p}), allowed) for p in (price, price + rise))
+    values = low.filter(like="value_").dropna().index.drop("value_new_turbine_eur", errors="ignore")
+    assert (high[values] >= low[values] - 1e-6).all()
+
+
+def test_a_new_turbine_worked_out_by_hand():
+    # No tax, debt or growth: an annuity of 20 funded years and 5 on the market.
+    level = dict.fromkeys(["corporate_tax_rate", "trade_tax_base_rate", "opex_growth", "inflation"], 0.0)
+    costs = {f"{part}_opex_eur_{unit}": cost for part in ("early", "late") for unit, cost in (("kw", 30), ("mwh", 9))}
+    view = outlook(
+        market_price_eur_mwh=40, award_eur_mwh=60, discount_rate=0.05, dismantling_eur_kw=50, **level, **costs
+    )
+    view = Outlook(YEAR, view.economics, view.law, ageing_per_year=0)
+    mwh, premium = 6 * 3400, 60 * (1.16 + 1.07) / 2 - 40
+    capex = 6000 * (1793 - 81.21 * 0.5 - 1.66 * (6e6 / (math.pi * 80**2) - 280) + 2.91 * 19)
+    expected = (mwh * 31 - 6000 * 30) * (1 - 1.05**-25) / 0.05 + mwh * premium * (1 - 1.05**-20) / 0.05
+    flows = evaluate(building(site()[1][0], 2030, view), view.economics.terms(financed=True))
+    assert flows.apv == pytest.approx(expected - capex - 6000 * 50 / 1.05**25)
+
+
+def test_an_extension_that_reaches_the_horizon_has_no_dismantling_year():
+    choice = best(*site(built=1994, old_hours=3500), outlook(), allowed=(False, False))
+    assert (choice["strategy"], choice["extension_years"], choice["extension_open_ended"]) == ("extend", 10, True)
+    assert pd.isna(choice["dismantling_year"])
+
+
+def test_a_users_age_limit_ends_it():
+    choice = best(*site(built=2002, old_hours=3500), outlook(max_age_years=28), allowed=(False, False))
+    assert (choice["extension_years"], choice["dismantling_year"]) == (4, 2031)
+    assert best(*site(built=1995), outlook(max_age_years=28), allowed=(False, False))["strategy"] == "shut_down"
+
+
+def test_a_first_year_that_loses_money_does_not_stop_the_search():
+    view = outlook("piel-2019", market_price_eur_mwh=21, market_price_growth=0.2)
+    old, new = site()
+    assert old_value(old, 1, view) < old_value(old, 0, view)
+    assert best(old, new, view, allowed=(False, False))["extension_years"] == 5
