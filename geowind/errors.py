@@ -23,7 +23,7 @@ def listed(items: Iterable[object], most: int = 5) -> str:
     'a, b and 2 more'
     """
     names = [str(item) for item in items]
-    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
 
 

@@ -54,7 +54,7 @@ def parse_number(cell: Any, decimal_mark: str) -> float:
 
 
 def _numeral(text: str) -> str:
-    text = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}(\D|$))", "", text.strip().lstrip("'")).replace("\u2212", "-")
+    text = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}(\D|$))", "", text.strip().lstrip("'").rstrip("m°").strip()).replace("\u2212", "-")
     return text if _NUMBER.fullmatch(text) else ""
 
 

@@ -16,7 +16,7 @@ HEADER = "id,lon,lat,rated_kw,hub_height_m,rotor_diameter_m,commissioned,model\n
 GERMAN = (
     "Anlagenliste; Stand 2026\n\n"
     "Nr.;Längengrad;Breitengrad;Nennleistung;Nabenhöhe (m);Rotordurchmesser;Inbetriebnahme;Typ;AGS\n"
-    "570715000000061769;8,125;53,100;1.800;98,5;70;1.2.2003;E-66;3454033\n"
+    "570715000000061769;8,125;53,100;1.800;98,5 m;70;1.2.2003;E-66;3454033\n"
 )
 
 
