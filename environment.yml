@@ -6,6 +6,7 @@ dependencies:
   - python=3.12
   - folium
   - geopandas>=1.0
+  - matplotlib-base
   - netcdf4
   - numba
   - openpyxl
@@ -15,6 +16,7 @@ dependencies:
   - rich
   - scipy
   - shapely>=2.1
+  - statsmodels
   - typer
   - xarray
   - xlsxwriter

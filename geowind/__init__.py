@@ -6,17 +6,27 @@ from typing import TYPE_CHECKING, Any
 from geowind.errors import GeowindError, InputError, OutputError
 
 if TYPE_CHECKING:
+    from geowind.study.bid import bid
+    from geowind.study.outcome import Outcome
     from geowind.study.results import Results
     from geowind.study.study import Study, load_study
+    from geowind.study.value import value
 
 __version__ = "0.1.0"
-__all__ = ["GeowindError", "InputError", "OutputError", "Results", "Study", "load_study"]
+__all__ = ["GeowindError", "InputError", "Outcome", "OutputError", "Results", "Study", "bid", "load_study", "value"]
 
 # Imported on first use, so that `geowind --help` does not wait for the GIS libraries.
-_HOMES = {"Results": "geowind.study.results", "Study": "geowind.study.study", "load_study": "geowind.study.study"}
+_HOMES = {
+    "Outcome": "outcome",
+    "Results": "results",
+    "Study": "study",
+    "bid": "bid",
+    "load_study": "study",
+    "value": "value",
+}
 
 
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
-        return getattr(import_module(_HOMES[name]), name)
+        return getattr(import_module(f"geowind.study.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'geowind' has no attribute {name!r}")

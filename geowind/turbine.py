@@ -46,6 +46,11 @@ def typical_rotor_diameter_m(rated_kw: Floats) -> Floats:
     return 1.3136 * rated_kw**0.548
 
 
+def typical_rated_kw(rotor_diameter_m: Floats) -> Floats:
+    """The inverse of `typical_rotor_diameter_m`."""
+    return (rotor_diameter_m / 1.3136) ** (1 / 0.548)
+
+
 def typical_hub_height_m(rotor_diameter_m: Floats) -> Floats:
     """The usual tower for a rotor; the median error is 12 %."""
     return 3.2634 * rotor_diameter_m**0.7677

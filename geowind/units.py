@@ -1,6 +1,7 @@
 """Array types and physical constants."""
 
-from typing import Any, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,3 +16,24 @@ WGS84 = "EPSG:4326"
 EARTH_RADIUS_M = 6_371_008.8
 HOURS_PER_YEAR = 8760
 STANDARD_DENSITY_KG_M3 = 1.225
+
+
+@dataclass(frozen=True)
+class PerSite:
+    """A record whose arrays all have one entry per site."""
+
+    def take(self, sites: Any) -> Self:
+        """The entries of some sites: any NumPy index will do."""
+
+        def part(value: Any) -> Any:
+            if isinstance(value, list):
+                return [part(item) for item in value]
+            return (
+                value.take(sites)
+                if isinstance(value, PerSite)
+                else value[sites]
+                if isinstance(value, np.ndarray)
+                else value
+            )
+
+        return replace(self, **{name: part(value) for name, value in vars(self).items()})

@@ -22,7 +22,9 @@ Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, as in economics.market_price_eur_mwh=60."),
 ]
+InputPath = Annotated[Path, typer.Argument(metavar="FILE", help="See `geowind example`.", show_default=False)]
 RESULTS = Path("results")
+FINANCE = "Projects and auctions"
 
 
 def _show_version(asked: bool) -> None:
@@ -68,7 +70,7 @@ def demo(
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put it.")] = Path()) -> None:
     """Write a commented study file to fill in."""
-    from geowind.study.template import write_template
+    from geowind.study.templates import write_template
 
     study = write_template(folder)
     typer.echo(f"Wrote {study}. Enter your files in it, then run: geowind check {study}")
@@ -127,6 +129,49 @@ def rules(study: StudyPath, out: Out = RESULTS, assignments: Set = None) -> None
         table, written = write_sites(inputs, out)
     terminal.show_sites(inputs.settings.name, table)
     terminal.show_written(written)
+
+
+@app.command(rich_help_panel=FINANCE)
+def value(file: InputPath, out: Out = RESULTS, assignments: Set = None) -> None:
+    """Value one project under risk, for owners and lenders."""
+    from geowind.cli import terminal
+
+    with terminal.warnings_last():
+        outcome = geowind.value(file, terminal.overrides(assignments))
+    terminal.finish(outcome, out)
+
+
+@app.command(rich_help_panel=FINANCE)
+def bid(file: InputPath, out: Out = RESULTS, assignments: Set = None) -> None:
+    """Find the best bids over repeated auction rounds."""
+    from geowind.cli import terminal
+
+    with terminal.warnings_last():
+        outcome = geowind.bid(file, terminal.overrides(assignments))
+    terminal.finish(outcome, out)
+
+
+@app.command(rich_help_panel=FINANCE)
+def incentives(study: StudyPath, out: Out = RESULTS, assignments: Set = None) -> None:
+    """Derive location-based incentives, and simulate the auction with and without."""
+    from geowind.cli import terminal
+    from geowind.study.study import Study
+
+    with terminal.opened(study, assignments) as inputs:
+        outcome = Study(inputs).incentives()
+    terminal.finish(outcome, out)
+
+
+@app.command(rich_help_panel=FINANCE)
+def example(
+    name: Annotated[str, typer.Argument(help="german-farm, mexico or german-bids.", show_default=False)],
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put it.")] = Path(),
+) -> None:
+    """Write a ready input for one of these commands."""
+    from geowind.study.templates import write_example
+
+    file, command = write_example(name, folder)
+    typer.echo(f"Wrote {file}. Run it with: geowind {command} {file}")
 
 
 def main() -> None:

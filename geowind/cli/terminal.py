@@ -19,6 +19,7 @@ from geowind.report import wording
 from geowind.study.check import Finding
 from geowind.study.file import parse_assignments, read_study
 from geowind.study.inputs import Inputs
+from geowind.study.outcome import Outcome
 
 
 def _console(stderr: bool = False) -> Console:
@@ -26,10 +27,27 @@ def _console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
+def overrides(assignments: Sequence[str] | None) -> dict[str, Any]:
+    return parse_assignments(assignments or ())
+
+
+@contextmanager
+def warnings_last() -> Iterator[None]:
+    """Hold warnings back until the work is done, so that they do not break into the progress bars."""
+    logger, gathered = logging.getLogger("geowind"), logging.handlers.BufferingHandler(capacity=10**6)
+    logger.addHandler(gathered)
+    try:
+        yield
+    finally:
+        logger.removeHandler(gathered)
+    for record in gathered.buffer:
+        _console(stderr=True).print(Text.assemble(("Warning: ", "yellow"), record.getMessage()))
+
+
 @contextmanager
 def opened(study: Path, assignments: Sequence[str] | None) -> Iterator[Inputs]:
-    """A study's inputs, with progress bars while they are in use and the warnings after that."""
-    file, log = read_study(study, parse_assignments(assignments or ())), _console(stderr=True)
+    """A study's inputs, with progress bars while they are in use."""
+    file, log = read_study(study, overrides(assignments)), _console(stderr=True)
     bars, tasks = Progress(console=log, transient=True, disable=not log.is_terminal), dict[str, TaskID]()
 
     def advance(stage: str, done: float) -> None:
@@ -37,26 +55,38 @@ def opened(study: Path, assignments: Sequence[str] | None) -> Iterator[Inputs]:
             tasks[stage] = bars.add_task(stage, total=1)
         bars.update(tasks[stage], completed=done)
 
-    logger, gathered = logging.getLogger("geowind"), logging.handlers.BufferingHandler(capacity=10**6)
-    logger.addHandler(gathered)
-    try:
-        with bars:
-            yield Inputs(file, advance)
-    finally:
-        logger.removeHandler(gathered)
-    for record in gathered.buffer:
-        log.print(Text.assemble(("Warning: ", "yellow"), record.getMessage()))
+    with warnings_last(), bars:
+        yield Inputs(file, advance)
+
+
+def finish(outcome: Outcome, folder: Path) -> None:
+    """Write an outcome, and show the top of its report."""
+    outcome.write(folder)
+    console, page = _console(), outcome._page
+    console.print(f"\n{page.title}", style="bold")
+    for label, value in page.facts:
+        console.print(f"  {label}: {value}")
+    if (headline := next((part.table for part in page.parts if part.headline), None)) is not None:
+        _show_table(headline)
+    console.print(f"Open {folder / 'report.html'}. The tables lie beside it.")
+
+
+def _show_table(rows: pd.DataFrame) -> None:
+    first, *others = rows.columns
+    table = Table(first, *(Column(header, justify="right") for header in others), box=box.SIMPLE_HEAD, pad_edge=False)
+    for row in rows.itertuples(index=False):
+        table.add_row(*map(str, row))
+    _console().print(table)
 
 
 def show_results(summary: dict[str, Any], folder: Path) -> None:
     console, totals = _console(), summary["totals"]
-    numbers = [Column(header, justify="right") for header in ("Turbines", "MW today", "GWh a year")]
-    table = Table("Strategy", *numbers, box=box.SIMPLE_HEAD, pad_edge=False)
     groups = {wording.STRATEGY_LABELS[name]: group for name, group in totals["strategies"].items()} | {"All": totals}
-    for label, group in groups.items():
-        table.add_row(label, f"{group['turbines']:,}", f"{group['rated_mw']:,.1f}", f"{group['net_gwh']:,.1f}")
+    rows = [
+        (label, f"{g['turbines']:,}", f"{g['rated_mw']:,.1f}", f"{g['net_gwh']:,.1f}") for label, g in groups.items()
+    ]
     console.print(f"\n{summary['name']}, from {summary['year']}", style="bold")
-    console.print(table)
+    _show_table(pd.DataFrame(rows, columns=["Strategy", "Turbines", "MW today", "GWh a year"]))
     console.print(wording.describe_new(summary))
     console.print(wording.describe_basis(summary))
     console.print(f"{len(summary['assumptions'])} figures are assumptions, listed on the map.")

@@ -1,48 +1,103 @@
-"""Debt whose service follows the cash flow (Piel 2021, 2.3.3)."""
+"""Loans: sculpted to the cash flow (Piel 2021, 2.3.3), or annuities for a share of the investment.
+
+A loan is agreed before the future is known, so all draws (the axis before time) share its terms. It is paid out as
+the investment is expected to fall due. Interest runs on the outstanding balance, as at a bank, and is added to the
+debt during the grace years.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from geowind.finance.discounting import discount_factors
-from geowind.units import Bools, Floats
-
-
-@dataclass(frozen=True)
-class DebtTerms:
-    interest_rate: float
-    years: int
-    dscr: float
-    """The debt service cover ratio that the lender asks for."""
-    max_share: float
-    """The most that is lent, as a share of the investment."""
+from geowind.units import Floats
 
 
 @dataclass(frozen=True)
 class Loan:
-    """Paid out at index 0. `balance` is what is owed at the end of each year."""
+    """`balance` is what is owed at the end of each year."""
 
+    drawdown: Floats
     service: Floats
     interest: Floats
     balance: Floats
+    rate: Floats | float
 
     @property
     def amount(self) -> Floats:
-        return self.balance[..., 0]
+        return self.drawdown.sum(axis=-1)
+
+    @classmethod
+    def of(cls, drawdown: Floats, service: Floats, rate: Floats | float) -> "Loan":
+        factors = discount_factors(rate, service.shape[-1])
+        balance = np.maximum(np.cumsum((drawdown - service) * factors, axis=-1), 0) / factors
+        interest = np.zeros(balance.shape)
+        interest[..., 1:] = np.asarray(rate)[..., None] * balance[..., :-1]
+        return cls(drawdown, service, interest, balance, rate)
 
 
-def sculpt(available: Floats, operating: Bools, investment: Floats, terms: DebtTerms) -> Loan:
-    """Lend the present value of ``available / DSCR`` over the first operating years, or less if capped.
+@dataclass(frozen=True)
+class Tenor:
+    interest_rate: Floats | float
+    years: int
+    grace_years: int = 0
+    """Years from the valuation date in which nothing is repaid."""
 
-    Interest is charged on the outstanding balance, as a bank does, not at the end as on a zero-coupon bond.
-    """
-    repaying = operating & (np.cumsum(operating, axis=-1) <= terms.years)
-    capacity = repaying * np.maximum(available, 0) / terms.dscr
-    factors = discount_factors(terms.interest_rate, capacity.shape[-1])
-    affordable = (capacity * factors).sum(axis=-1, keepdims=True)
-    amount = np.minimum(affordable, terms.max_share * investment[..., None])
-    service = capacity * amount / np.where(affordable > 0, affordable, 1)
-    balance = np.maximum(amount - np.cumsum(service * factors, axis=-1), 0) / factors
-    interest = np.zeros(balance.shape)
-    interest[..., 1:] = terms.interest_rate * balance[..., :-1]
-    return Loan(service, interest, balance)
+    def repaying(self, periods: int) -> Floats:
+        time = np.arange(periods)
+        return ((time > self.grace_years) & (time <= self.grace_years + self.years)).astype(float)
+
+    def worth(self, flows: Floats) -> Floats:
+        return (flows * discount_factors(self.interest_rate, flows.shape[-1])).sum(axis=-1, keepdims=True)
+
+
+@dataclass(frozen=True)
+class Sculpted:
+    """Debt whose service is the available cash over a cover ratio (eq. 5.2), or less if it would lend too much."""
+
+    tenor: Tenor
+    dscr: float
+    max_share: float
+    """The most that is lent, as a share of the investment."""
+    confidence: float | None = None
+    """The chance with which each year must meet the ratio; None sizes the debt on the expected cash flow."""
+
+    def loan(self, available: Floats, capex: Floats) -> Loan:
+        repaying, spending = self.tenor.repaying(available.shape[-1]), _expected(capex)
+        if self.confidence is None:
+            counted_on = _expected(available)
+        else:
+            counted_on = np.quantile(available, 1 - self.confidence, axis=-2, keepdims=True, method="lower")
+        capacity = repaying * np.maximum(counted_on, 0) / self.dscr
+        affordable, needed = self.tenor.worth(capacity), self.tenor.worth(spending)
+        share = np.minimum(_ratio(affordable, needed), self.max_share)
+        return Loan.of(share * spending, capacity * _ratio(share * needed, affordable), self.tenor.interest_rate)
+
+
+@dataclass(frozen=True)
+class Annuities:
+    """Tranches, each a share of the expected investment that is repaid in equal instalments."""
+
+    tranches: tuple[tuple[float, Tenor], ...]
+
+    def loan(self, available: Floats, capex: Floats) -> Loan:
+        loans, lent = [], sum(share for share, _ in self.tranches)
+        for share, tenor in self.tranches:
+            drawdown, repaying = share * _expected(capex), tenor.repaying(available.shape[-1])
+            loans.append(
+                Loan.of(drawdown, repaying * tenor.worth(drawdown) / tenor.worth(repaying), tenor.interest_rate)
+            )
+        drawdown, service, interest, balance = (
+            np.asarray(sum(getattr(loan, part) for loan in loans))
+            for part in ("drawdown", "service", "interest", "balance")
+        )
+        rate = sum(share / lent * tenor.interest_rate for share, tenor in self.tranches)
+        return Loan(drawdown, service, interest, balance, rate)
+
+
+def _expected(flows: Floats) -> Floats:
+    return flows.mean(axis=-2, keepdims=True) if flows.ndim > 1 else flows
+
+
+def _ratio(part: Floats, whole: Floats) -> Floats:
+    return part / np.where(whole > 0, whole, np.inf)

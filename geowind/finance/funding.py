@@ -1,13 +1,13 @@
 """What the Renewable Energy Sources Act (EEG) pays a turbine, and for how long. The figures come from a preset."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from geowind.schema import Section
-from geowind.units import Bools, Floats
+from geowind.units import Floats, Ints, PerSite
 
 
 class Tariff(Section):
@@ -33,7 +33,9 @@ class Correction(Section):
     from_year: int
     site_quality: list[float]
     factor: list[float]
-    southern_factor: list[float] | None = None
+    floors: dict[str, float]
+    """The least quality that counts, by region; "other" is the rest of the country."""
+    bill: bool = False
 
 
 class Award(Section):
@@ -52,11 +54,15 @@ class FundingLaw(Section):
     initial_periods: dict[str, list[InitialPeriod]]
     awards: list[Award]
     corrections: list[Correction]
-    southern_districts: list[str]
+    regions: dict[str, list[str]]
+
+    def region_of(self, municipality: pd.Series) -> np.ndarray:
+        by_district = {district: name for name, districts in self.regions.items() for district in districts}
+        return np.array([by_district.get(key[:5], "other") for key in municipality], dtype=str)
 
 
 @dataclass(frozen=True)
-class Funding:
+class Funding(PerSite):
     """Per turbine: the guaranteed prices, and the dates (as fractional years) on which each ends."""
 
     initial_eur_mwh: Floats
@@ -64,13 +70,20 @@ class Funding:
     initial_end: Floats
     end: Floats
 
-    def price_eur_mwh(self, years: Floats, market_eur_mwh: Floats) -> Floats:
+    def with_tariffs(self, own_eur_mwh: Floats) -> "Funding":
+        """With the turbines' own guaranteed prices, where they are not NaN, for the rest of the funding."""
+        initial, base = (
+            np.where(np.isnan(own_eur_mwh), usual, own_eur_mwh) for usual in (self.initial_eur_mwh, self.base_eur_mwh)
+        )
+        return replace(self, initial_eur_mwh=initial, base_eur_mwh=base)
+
+    def price_eur_mwh(self, years: Ints, market_eur_mwh: Floats) -> Floats:
         """What each turbine earns in each calendar year. The premium is one-sided: a higher market price is kept."""
-        funded = np.clip(self.end[:, None] - years, 0, 1)
-        initial = np.minimum(np.clip(self.initial_end[:, None] - years, 0, 1), funded)
+        funded = np.clip(self.end[..., None] - years, 0, 1)
+        initial = np.minimum(np.clip(self.initial_end[..., None] - years, 0, 1), funded)
         return (
-            initial * np.maximum(self.initial_eur_mwh[:, None], market_eur_mwh)
-            + (funded - initial) * np.maximum(self.base_eur_mwh[:, None], market_eur_mwh)
+            initial * np.maximum(self.initial_eur_mwh[..., None], market_eur_mwh)
+            + (funded - initial) * np.maximum(self.base_eur_mwh[..., None], market_eur_mwh)
             + (1 - funded) * market_eur_mwh
         )
 
@@ -88,14 +101,15 @@ def funding_end(commissioned: pd.Series, rated_kw: Floats, law: FundingLaw) -> p
     return year_end.mask(auctioned, commissioned + pd.DateOffset(years=law.years) - pd.Timedelta(days=1))
 
 
-def correction_factor(site_quality: Floats, southern: Bools, award_year: Floats | int, law: FundingLaw) -> Floats:
-    """The factor on an award (section 36h): linear between the law's points, constant beyond them."""
+def correction_factor(site_quality: Floats, region: np.ndarray, award_year: Floats | int, law: FundingLaw) -> Floats:
+    """The factor on an award (section 36h): linear between the law's points, and level below a region's floor."""
+    in_force = np.maximum(np.searchsorted([table.from_year for table in law.corrections], award_year, "right") - 1, 0)
     factor = np.full(site_quality.shape, np.nan)
-    for number, table in enumerate(law.corrections):
-        north = np.interp(site_quality, table.site_quality, table.factor)
-        south = np.interp(site_quality, table.site_quality, table.southern_factor or table.factor)
-        applies = (np.asarray(award_year) >= table.from_year) | (number == 0)
-        factor = np.where(applies, np.where(southern, south, north), factor)
+    for number in np.unique(in_force):
+        table = law.corrections[number]
+        floor = np.select([region == name for name in table.floors], list(table.floors.values()), table.floors["other"])
+        by_table = np.interp(np.maximum(site_quality, floor), table.site_quality, table.factor)
+        factor = np.where(in_force == number, by_table, factor)
     return factor
 
 
@@ -104,7 +118,7 @@ def cohort_funding(
     end: pd.Series,
     site_quality: Floats,
     statutory_quality: Floats,
-    southern: Bools,
+    region: np.ndarray,
     law: FundingLaw,
 ) -> Funding:
     """The tariff in force on the day of commissioning or, since the auctions, the mean award of the cohort."""
@@ -117,7 +131,7 @@ def cohort_funding(
     ]
     award_year = np.floor(start) - law.award_lead_years
     award = np.interp(award_year, [award.year for award in law.awards], [award.eur_mwh for award in law.awards])
-    awarded = award * correction_factor(site_quality, southern, award_year, law)
+    awarded = award * correction_factor(site_quality, region, award_year, law)
     auctioned = start >= law.auctions_from_year
     return Funding(
         initial_eur_mwh=np.where(auctioned, awarded, [tariff.initial_eur_mwh for tariff in tariffs]),

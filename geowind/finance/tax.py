@@ -1,8 +1,15 @@
-"""Tax on profit, and the charges that lower it without costing cash."""
+"""Tax on profit, and the charges that lower it without costing cash.
 
+`operating` is the share of each year in which the turbines run. The loops run over one series of years; numba
+broadcasts them over all others.
+"""
+
+from typing import Any
+
+import numba
 import numpy as np
 
-from geowind.units import Bools, Floats, Ints
+from geowind.units import Floats
 
 
 def german_tax_rate(corporate: Floats, solidarity: float, trade_base: float, multiplier: Floats) -> Floats:
@@ -16,38 +23,69 @@ def german_tax_rate(corporate: Floats, solidarity: float, trade_base: float, mul
 
 def tax_due(profit: Floats, rate: Floats | float, carry_losses: bool) -> Floats:
     """Tax is never negative. A loss is gone (Piel 2021, eq. 3.1), or carried forward against later profit."""
-    if not carry_losses:
-        return rate * np.maximum(profit, 0)
-    taxed_so_far = np.maximum.accumulate(np.maximum(np.cumsum(profit, axis=-1), 0), axis=-1)
-    return rate * np.diff(taxed_so_far, axis=-1, prepend=0)
+    return rate * _taxable(profit, carry_losses)
 
 
-def straight_line(spending: Floats, years: int, operating: Bools) -> Floats:
-    """Depreciate each outlay evenly over the first `years` operating years after it (eq. 3.2)."""
-    spending, operating = np.broadcast_arrays(spending, operating)
-    served = np.cumsum(operating, axis=-1)
-    charge = np.zeros(spending.shape)
-    for paid in np.flatnonzero(spending.reshape(-1, spending.shape[-1]).any(axis=0)):
-        in_use: Ints = served - served[..., [paid]]
-        charge += spending[..., [paid]] / years * (operating & (in_use >= 1) & (in_use <= years))
-    return write_off(charge, spending.sum(axis=-1, keepdims=True), operating)
+def straight_line(spending: Floats, years: int, operating: Floats) -> Floats:
+    """Depreciate each outlay evenly over the next `years` of operation (eq. 3.2); write off the rest at the end."""
+    return _straight_line(spending, operating, years)
 
 
-def write_off(charge: Floats, book_value: Floats, operating: Bools) -> Floats:
+def write_off(charge: Floats, book_value: Floats, operating: Floats) -> Floats:
     """Stop depreciating when operation stops, and charge what is left of the book value to the last year."""
     charge = charge * operating
     served = np.cumsum(operating, axis=-1)
-    last_year = operating & (served == served[..., -1:])
+    last_year = (operating > 0) & (served == served[..., -1:])
     return charge + last_year * (book_value - charge.sum(axis=-1, keepdims=True))
 
 
-def provision(dismantling: Floats, operating: Bools, rate: float) -> Floats:
+def provision(dismantling: Floats, operating: Floats, rate: Floats | float) -> Floats:
     """The yearly addition to the provision for dismantling (eq. 3.3).
 
     The provision grows evenly over the operating years and is discounted over the years left, so the additions
     come to the whole cost by the last year.
     """
-    served = np.cumsum(operating, axis=-1)
-    life = np.maximum(served[..., -1:], 1)
-    balance = dismantling.sum(axis=-1, keepdims=True) * served / life / (1 + rate) ** (life - served)
-    return np.diff(balance, axis=-1, prepend=0)
+    return _provision(dismantling, operating, rate)
+
+
+def _series(inputs: str, layout: str) -> Any:
+    return numba.guvectorize([f"void({inputs}, f8[:])"], f"{layout}->(t)", cache=True)
+
+
+@_series("f8[:], b1", "(t),()")
+def _taxable(profit: Floats, carry_losses: bool, taxable: Floats) -> None:
+    losses = 0.0
+    for year in range(len(profit)):
+        left = profit[year] - losses
+        taxable[year] = max(left, 0.0)
+        losses = max(-left, 0.0) * carry_losses
+
+
+@_series("f8[:], f8[:], f8", "(t),(t),()")
+def _straight_line(spending: Floats, operating: Floats, years: float, charge: Floats) -> None:
+    charge[:] = 0
+    last = len(operating) - 1
+    while last >= 0 and operating[last] == 0:
+        last -= 1
+    for paid in range(last + 1):
+        left, yearly = spending[paid], spending[paid] / years
+        if left != 0:
+            # What is paid at the end of a full year of operation serves from the next one on.
+            for year in range(paid + (operating[paid] == 1), last):
+                step = min(yearly * operating[year], left)
+                charge[year] += step
+                left -= step
+            charge[last] += left
+
+
+@_series("f8[:], f8[:], f8", "(t),(t),()")
+def _provision(dismantling: Floats, operating: Floats, rate: float, added: Floats) -> None:
+    life = operating.sum()
+    target = dismantling.sum() / life / (1 + rate) ** life if life > 0 else 0.0
+    served = balance = 0.0
+    for year in range(len(operating)):
+        share = operating[year]
+        served += share
+        target *= 1.0 if share == 0 else 1 + rate if share == 1 else (1 + rate) ** share
+        added[year] = target * served - balance
+        balance = target * served

@@ -9,7 +9,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from geowind.errors import InputError
-from geowind.units import WGS84, Floats, Shapes
+from geowind.units import WGS84, Bools, Floats, Shapes
 
 Box = tuple[float, float, float, float]
 
@@ -37,6 +37,13 @@ def resolve_crs(path: Path, stated: str | None, own: Any, bounds: Floats) -> CRS
                 'If they are longitude and latitude, set crs = "EPSG:4326".'
             )
     return crs
+
+
+def are_swapped(lon: Floats, lat: Floats) -> Bools:
+    """Which places lie far from the others, and would lie among them with latitude and longitude exchanged."""
+    placed = np.isfinite(lon) & np.isfinite(lat)
+    east, north = (np.median(lon[placed]), np.median(lat[placed])) if placed.any() else (0, 0)
+    return (np.hypot(lon - east, lat - north) > 20) & (np.hypot(lat - east, lon - north) < 6)
 
 
 def to_lon_lat(x: Floats, y: Floats, crs: CRS) -> tuple[Floats, Floats]:

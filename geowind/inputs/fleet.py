@@ -14,10 +14,11 @@ from geowind.errors import InputError, counted, listed, suggestion
 from geowind.flags import add_flag
 from geowind.inputs.crs import resolve_crs, to_lon_lat
 from geowind.inputs.fleet_columns import NOT_OPERATING, OPERATING, glossary_with
+from geowind.inputs.fleet_own_figures import read_own_figures
 from geowind.inputs.fleet_repair import repair
 from geowind.inputs.table import Table, header_key, match_headers, read_table
 from geowind.inputs.vector import VectorFile
-from geowind.units import WGS84, Floats
+from geowind.units import WGS84, Bools, Floats
 
 GIS_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".kml")
 
@@ -32,14 +33,13 @@ class Fleet:
     rows: np.ndarray
     """Each turbine's row in the file."""
 
-    def within(self, region: shapely.Geometry) -> "Fleet":
-        inside = shapely.intersects_xy(region, self.turbines["lon"], self.turbines["lat"])
-        outside = {"row": self.rows[~inside], "id": self.turbines["id"][~inside], "reason": "outside the region"}
+    def without(self, marked: Bools, reason: str) -> "Fleet":
+        rows = pd.DataFrame({"row": self.rows[marked], "id": self.turbines["id"][marked], "reason": reason})
         return replace(
             self,
-            turbines=self.turbines[inside].reset_index(drop=True),
-            left_out=pd.concat([self.left_out, pd.DataFrame(outside)]).sort_values("row", ignore_index=True),
-            rows=self.rows[inside],
+            turbines=self.turbines[~marked].reset_index(drop=True),
+            left_out=pd.concat([self.left_out, rows]).sort_values("row", ignore_index=True),
+            rows=self.rows[~marked],
         )
 
     def describe_left_out(self) -> str:
@@ -47,8 +47,10 @@ class Fleet:
         return "; ".join(f"{len(ids):,} {reason} ({listed(ids, most=3)})" for reason, ids in reasons)
 
 
-def read_fleet(path: Path, crs: str | None = None, columns: Mapping[str, str] | None = None) -> Fleet:
-    table, lon, lat = _read_positions(path, crs, columns or {})
+def read_fleet(
+    path: Path, crs: str | None = None, columns: Mapping[str, str] | None = None, layer: str | None = None
+) -> Fleet:
+    table, lon, lat = _read_positions(path, layer, crs, columns or {})
     rated_kw, unit = _ratings_kw(table)
     turbines = pd.DataFrame(
         {
@@ -70,13 +72,15 @@ def read_fleet(path: Path, crs: str | None = None, columns: Mapping[str, str] | 
 
     reason = _reasons_to_leave_out(table, turbines)
     left_out = pd.DataFrame({"row": turbines.index, "id": turbines["id"], "reason": reason})[reason != ""]
-    turbines = turbines[reason == ""].copy()
+    turbines = turbines[reason == ""].join(read_own_figures(replace(table, cells=table.cells[reason == ""])))
     understood = {**table.columns, "rated_kw": f"{table.columns['rated_kw']} (in {unit})"}
     fleet = Fleet(turbines, left_out.reset_index(drop=True), understood, turbines.index.to_numpy())
     if turbines.empty:
         why = f" Left out: {fleet.describe_left_out()}." if len(left_out) else ""
         raise InputError(f"{path} holds no operating turbine with a position and a rating.{why} Check the file.")
     _refuse_shared_ids(path, turbines)
+    if "retired" in turbines and turbines["retired"].isna().all():
+        del turbines["retired"]
     repair(turbines)
     points = gpd.points_from_xy(turbines["lon"], turbines["lat"], crs=WGS84)
     return replace(fleet, turbines=gpd.GeoDataFrame(turbines.reset_index(drop=True), geometry=points))
@@ -94,10 +98,12 @@ def municipality_key(text: str) -> str:
     return digits.zfill(8) if re.fullmatch(r"\d{7,8}", digits) else text
 
 
-def _read_positions(path: Path, crs: str | None, chosen: Mapping[str, str]) -> tuple[Table, Floats, Floats]:
+def _read_positions(
+    path: Path, layer: str | None, crs: str | None, chosen: Mapping[str, str]
+) -> tuple[Table, Floats, Floats]:
     glossary = glossary_with(chosen)
     if path.suffix.lower() in GIS_SUFFIXES:
-        file = VectorFile.open(path, None, crs)
+        file = VectorFile.open(path, layer, crs)
         shapes, attributes = file.read()
         found = match_headers(list(attributes.columns), {k: v for k, v in glossary.items() if k not in ("lon", "lat")})
         table = Table(path, attributes.astype(object).set_axis(attributes.index + 1), found)
@@ -158,12 +164,14 @@ def _ratings_kw(table: Table) -> tuple[Floats, str]:
 
 def _reasons_to_leave_out(table: Table, turbines: pd.DataFrame) -> np.ndarray:
     status, technology = _texts(table, "status"), _texts(table, "technology")
-    idle = np.array([bool(NOT_OPERATING.search(header_key(text))) for text in status], dtype=bool)
-    unknown = [not OPERATING.fullmatch(header_key(text)) for text in status]
+    unknown = np.array([not OPERATING.fullmatch(header_key(text)) for text in status], dtype=bool)
+    idle = unknown & np.array([bool(NOT_OPERATING.search(header_key(text))) for text in status], dtype=bool)
     add_flag(turbines, unknown, [f'status "{text}" taken as operating' for text in status])
     retired = np.zeros(len(turbines), dtype=bool)
     if "retired" in table.columns:
-        retired = (table.dates(table.columns["retired"])[0] <= pd.Timestamp.now()).to_numpy()
+        turbines["retired"] = table.dates(table.columns["retired"])[0]
+        affirmed = _texts(table, "retired").str.lower().isin(("yes", "ja", "true", "wahr", "x", "1"))
+        retired = ((turbines["retired"] <= pd.Timestamp.now()) | affirmed).to_numpy()
     lon, lat = turbines["lon"].abs(), turbines["lat"].abs()
     reasons = {
         "not a wind turbine": [bool(text) and "wind" not in text.lower() for text in technology],

@@ -8,6 +8,8 @@ from geowind.inputs.table import Glossary, header_key
 
 _OF_TURBINE = "(derwindenergieanlage|dereinheit)?"
 
+VAGUE_DATE = "year|jahr|datum"
+
 GLOSSARY: Glossary = {
     "id": ("id", "(unit|turbine|wea)id|mastr(nr|nummer)(dereinheit)?|einheitmastrnummer", "(wea|anlagen)?(nr|nummer)"),
     "lon": X_HEADERS,
@@ -23,7 +25,8 @@ GLOSSARY: Glossary = {
     "commissioned": (
         "commissioned|commissioning(date|year)?",
         f"inbetriebnahme(datum|jahr)?{_OF_TURBINE}",
-        "ibn|baujahr|startdate|year|jahr|datum",
+        "ibn(datum|jahr)?|baujahr|startdate|(year)?built",
+        VAGUE_DATE,
     ),
     "model": ("model|modell|turbine(type|model)|typenbezeichnung|anlagentyp", "type|typ"),
     "manufacturer": (f"manufacturer|maker|hersteller{_OF_TURBINE}",),
@@ -31,14 +34,24 @@ GLOSSARY: Glossary = {
     "municipality": ("municipalitykey|(amtlicher)?gemeindeschluessel|ags(vg\\d+)?", "municipality"),
     "status": ("(einheit)?betriebsstatus|status|planstd",),
     "technology": ("energietraeger|energysource",),
-    "retired": ("datum(der)?endgueltigen?stilllegung|decommissioned|decommissioningdate",),
+    "retired": ("datum(der)?endgueltigen?stilllegung|retired|decommissioned|decommissioningdate",),
     "flags": ("flags",),
+    "opex_eur": ("(opex|(yearly|annual)?costs?|betriebskosten)(in)?(eur)?(peryear|year|projahr|jahr|a)?",),
+    "contract_price_eur_mwh": ("(contractprice|ppa(price|preis)?|vertragspreis)(in)?(eur)?(per)?(mwh)?",),
+    "tariff_eur_mwh": ("(tariff|anzulegenderwert)(in)?(eur)?(per)?mwh",),
+    "funding_end": ("fundingend|foerderende",),
+    "contract_end": ("contractend|vertragsende",),
+    "lease_end": ("leaseend|pachtende",),
+    "permit_end": ("permitend|genehmigungsende",),
+    "noise_curtailment": ("noisecurtailment|schallverlust",),
+    "bat_curtailment": ("batcurtailment|fledermausverlust",),
+    "curtailment": ("curtailment|abschaltverlust",),
 }
 
-OPERATING = re.compile(r"|inbetrieb|betrieb|amnetz|operating|operational|inoperation|active|running|online")
+OPERATING = re.compile(r"|inbetrieb(?!nahme).*|betrieb|amnetz|operating|operational|inoperation|active|running|online")
 NOT_OPERATING = re.compile(
-    r"plan|stillgelegt|ausserbetrieb|abgebaut|rueckgebaut|genehmigt|beantragt|imbau"
-    r"|retired|decommission|dismantled|construction|approved|proposed|cancel"
+    r"plan|stillgelegt|ausserbetrieb|abgebaut|rueckgebaut|genehmigt|beantragt|i[mn]bau|rueckbau|demont|nicht|stillstand"
+    r"|retired|decommission|dismantled|construction|approved|proposed|cancel|inactive|shut|removed|offline|^no"
 )
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from geowind.flags import add_flag
-from geowind.turbine import is_plausible_rotor, typical_hub_height_m, typical_rotor_diameter_m
+from geowind.inputs.crs import are_swapped
+from geowind.turbine import is_plausible_rotor, typical_hub_height_m, typical_rated_kw, typical_rotor_diameter_m
 from geowind.units import Floats
 
 MAX_RATED_KW = 30_000
@@ -21,11 +22,7 @@ def repair(turbines: pd.DataFrame) -> None:
 
 def _unswap_positions(turbines: pd.DataFrame) -> None:
     lon, lat = turbines["lon"].to_numpy(copy=True), turbines["lat"].to_numpy(copy=True)
-
-    def degrees_from_fleet(east: Floats, north: Floats) -> Floats:
-        return np.hypot(east - np.median(lon), north - np.median(lat))
-
-    swapped = (degrees_from_fleet(lon, lat) > 20) & (degrees_from_fleet(lat, lon) < 6)
+    swapped = are_swapped(lon, lat)
     turbines["lon"], turbines["lat"] = np.where(swapped, lat, lon), np.where(swapped, lon, lat)
     add_flag(turbines, swapped, "latitude and longitude swapped back")
 
@@ -47,6 +44,11 @@ def _repair_ratings(turbines: pd.DataFrame) -> None:
             mistaken |= rated_kw > MAX_RATED_KW
         turbines["rated_kw"] = np.where(mistaken, rated_kw * factor, turbines["rated_kw"])
         add_flag(turbines, mistaken, f"rating taken to be in {unit}")
+    # Where rotor and tower agree with each other, it is the rating that was mistyped.
+    rated_kw, proportion = turbines["rated_kw"].to_numpy(), turbines["hub_height_m"].to_numpy() / rotor_m
+    outvoted = ~is_plausible_rotor(rated_kw, rotor_m) & (proportion > 0.55) & (proportion < 2)
+    turbines["rated_kw"] = np.where(outvoted, typical_rated_kw(rotor_m).round(1), rated_kw)
+    add_flag(turbines, outvoted, [f"rating estimated from the rotor (the file has {kw:g} kW)" for kw in rated_kw])
     add_flag(turbines, turbines["rated_kw"] < 100, "small turbine: the default curve and costs may not fit")
 
 

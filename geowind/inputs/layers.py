@@ -13,7 +13,7 @@ import shapely
 from pyproj import CRS
 
 from geowind.errors import InputError, counted
-from geowind.inputs.crs import Box, box_in, resolve_crs, shapes_to_lon_lat
+from geowind.inputs.crs import Box, are_swapped, box_in, resolve_crs, shapes_to_lon_lat
 from geowind.inputs.raster import RASTER_SUFFIXES, class_polygons
 from geowind.inputs.table import TABLE_SUFFIXES, Table, header_key, read_table
 from geowind.inputs.vector import VectorFile, bad_filter
@@ -93,12 +93,15 @@ def _read_points(source: Source, window: Box) -> Layer:
     glossary = {axis: [re.escape(header_key(given))] if given else usual for axis, (given, usual) in wanted.items()}
     table = read_table(source.path, glossary)
     x, y = (table.numbers(table.require(axis, "Name the columns of the coordinates with x and y.")) for axis in "xy")
-    placed = np.isfinite(x) & np.isfinite(y)
+    placed = np.isfinite(x) & np.isfinite(y) & ((x != 0) | (y != 0))
+    swapped = are_swapped(x, y)
+    x, y = np.where(swapped, y, x), np.where(swapped, x, y)
     points = np.where(placed, shapely.points(np.nan_to_num(x), np.nan_to_num(y)), np.array(None))
     bounds = shapely.total_bounds(points) if placed.any() else np.full(4, np.nan)
     crs = resolve_crs(source.path, source.crs, WGS84, bounds)
     chosen = points[_filter_rows(table, source.where)] if source.where and points.size else points
     shapes, repaired, unusable = _tidy(chosen, crs, source.path)
+    repaired += int(swapped.sum())
     near = shapes[shapely.intersects(shapes, shapely.box(*window))]
     return Layer(near, *_spans(bounds, points.size, crs, source, window), bool(shapes.size), repaired, unusable)
 

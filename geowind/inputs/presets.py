@@ -8,7 +8,7 @@ from geowind.finance.funding import FundingLaw
 from geowind.inputs.files import PRESETS
 from geowind.inputs.toml import read_toml
 
-ECONOMIC_PRESETS = ("germany-2026", "piel-2019")
+ECONOMIC_PRESETS = ("germany-2026", "piel-2019", "eeg-2027-bill")
 
 _GROWTH_OF = {
     "market_price": "market_price_growth",
@@ -31,9 +31,10 @@ class Figure:
 def read_preset(name: str, year: int) -> dict[str, Figure]:
     """A preset's figures by dotted key, with money carried forward to `year`."""
     content = read_toml(PRESETS / f"{name}.toml")
-    losses = content["energy"].pop("losses")
-    figures = {}
-    for section, entries in {**content, "energy.losses": losses}.items():
+    figures = read_preset(content["extends"], year) if "extends" in content else {}
+    losses = content.get("energy", {}).pop("losses", {})
+    sections = {name: entries for name, entries in content.items() if isinstance(entries, dict)}
+    for section, entries in {**sections, "energy.losses": losses}.items():
         for key, entry in entries.items():
             value = entry["value"]
             if "year" in entry:
@@ -45,13 +46,20 @@ def read_preset(name: str, year: int) -> dict[str, Figure]:
     return figures
 
 
+def preset_warnings(name: str) -> list[str]:
+    warning = read_toml(PRESETS / f"{name}.toml").get("warning")
+    return [warning] if warning else []
+
+
 def _scaled(value: Any, factor: float) -> Any:
     return [[x, round(y * factor, 4)] for x, y in value] if isinstance(value, list) else round(value * factor, 4)
 
 
 @cache
-def read_funding_law() -> FundingLaw:
-    return FundingLaw.model_validate(read_toml(PRESETS / "funding-law.toml"))
+def read_funding_law(with_bill: bool = False) -> FundingLaw:
+    content = read_toml(PRESETS / "funding-law.toml")
+    corrections = [table for table in content["corrections"] if with_bill or not table.get("bill")]
+    return FundingLaw.model_validate(content | {"corrections": corrections})
 
 
 def read_default_turbines() -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """Rule sets and the catalogue of layer kinds, from `layers/` or a user's own file."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
@@ -22,6 +23,8 @@ _PROBE = TurbineType("5 MW", 5000, 150, 150)
 def _distance(given: Any) -> str | float | bool:
     if given is True or not isinstance(given, str | int | float):
         raise ValueError('give metres, a formula such as "2 * tip_height", or false to turn the rule off')
+    if (isinstance(given, float) and 1 <= given < 10) or re.search(r"(?<![\d.])[1-9]\d?\.\d00(?!\d)", str(given)):
+        raise ValueError(f"{given} reads as a few metres. Write thousands without a dot, as in 1000")
     if given is not False:
         try:
             Formula(str(given)).metres(_PROBE)

@@ -18,7 +18,7 @@ import pandas as pd
 
 from geowind.errors import InputError, listed
 from geowind.inputs.files import read_text, require
-from geowind.inputs.values import as_text, decimal_marks, parse_dates, parse_number
+from geowind.inputs.values import as_text, decimal_marks, marks_by_size, parse_dates, parse_number
 from geowind.units import Floats
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
@@ -66,7 +66,7 @@ class Table:
 
     def numbers(self, header: str) -> Floats:
         """A column as numbers, NaN where a cell holds none."""
-        marks = decimal_marks(self.cells[header])
+        marks = decimal_marks(self.cells[header]) or marks_by_size(self.cells[header])
         mark = marks.pop() if len(marks) == 1 else self._decimal_mark
         return np.array([parse_number(cell, mark) for cell in self.cells[header]], dtype=float)
 

@@ -44,4 +44,5 @@ def _describe(problem: Any, under: str) -> str:
     wanted = "a table of keys" if problem["type"] in ("model_type", "dict_type") else None
     message = f"should be {wanted}" if wanted else problem["msg"].removeprefix("Input ")
     hint = " Shares and rates are fractions: 0.05 means 5 %." if problem["type"] == "less_than" else ""
+    hint = " Write it as a factor: 4 means 400 %." if key.endswith("multiplier") else hint
     return f"{key} is {problem['input']!r}, but {message}.{hint}"

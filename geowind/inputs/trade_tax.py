@@ -11,7 +11,7 @@ from geowind.inputs.table import read_table
 
 _GLOSSARY = {
     "municipality": GLOSSARY["municipality"],
-    "multiplier": (".*gewerbesteuer.*|(tradetax)?multiplier|tradetax", "hebesatz.*"),
+    "multiplier": (".*(gewerbesteuer|gewst).*|(tradetax)?multiplier|tradetax", "hebesatz(?!.*(grund|grst)).*"),
 }
 
 

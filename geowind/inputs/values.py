@@ -36,6 +36,14 @@ def decimal_marks(cells: Iterable[Any]) -> set[str]:
     return {mark for mark in marks if mark}
 
 
+def marks_by_size(cells: Iterable[Any]) -> set[str]:
+    """Beside whole hundreds such as 600, the mark in "1.500" groups thousands, so the decimal mark is the other one."""
+    texts = {cell.strip() for cell in cells if isinstance(cell, str)}
+    if not any(re.fullmatch(r"[1-9]\d\d", text) for text in texts):
+        return set()
+    return {"," if found[1] == "." else "." for text in texts if (found := _GROUPED.fullmatch(text))}
+
+
 def parse_number(cell: Any, decimal_mark: str) -> float:
     """A number, or NaN. `decimal_mark` settles only what the cell leaves open.
 
@@ -54,7 +62,9 @@ def parse_number(cell: Any, decimal_mark: str) -> float:
 
 
 def _numeral(text: str) -> str:
-    text = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}(\D|$))", "", text.strip().lstrip("'").rstrip("m°").strip()).replace("\u2212", "-")
+    text = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}(\D|$))", "", text.strip().lstrip("'").rstrip("m°").strip()).replace(
+        "\u2212", "-"
+    )
     return text if _NUMBER.fullmatch(text) else ""
 
 

@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +14,11 @@ from geowind.errors import OutputError
 _DECIMALS = {"_eur": 0, "_mwh": 2, "_ms": 3, "_kw": 3, "_m": 3, "lon": 7, "lat": 7, "": 4}
 
 
-def write_all(folder: Path, writers: Mapping[str, Callable[[Path], object]]) -> None:
+def write_all(folder: Path, writers: Mapping[str, Callable[[Path], object]], inputs: Iterable[Path] = ()) -> None:
     """Write each file in a scratch folder, and move them all into place only when the last is done."""
+    kept = {path.resolve() for path in inputs}
+    if lost := [name for name in writers if (folder / name).resolve() in kept]:
+        raise OutputError(f"{folder / lost[0]} is one of the inputs, and would be overwritten. Choose another --out.")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".geowind-", dir=folder, ignore_cleanup_errors=True) as scratch:

@@ -13,6 +13,16 @@ STRATEGY_LABELS = {
 }
 
 
+def money(amount: float, currency: str) -> str:
+    """An amount to three digits.
+
+    >>> money(-1_234_567, "MXN"), money(45_678, "EUR")
+    ('-1.23 million MXN', '45,700 EUR')
+    """
+    amount = float(f"{amount:.3g}")
+    return f"{amount / 1e6:,g} million {currency}" if abs(amount) >= 1e6 else f"{amount:,.0f} {currency}"
+
+
 def describe_new(summary: dict[str, Any]) -> str:
     new = summary["totals"]["new"]
     if not new["turbines"]:

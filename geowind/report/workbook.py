@@ -1,7 +1,8 @@
 """`results.xlsx`. Text is always written as text, so that no name can become a formula or a link."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,16 @@ from xlsxwriter.exceptions import FileCreateError
 from geowind.report.files import plain
 from geowind.report.wording import STRATEGY_LABELS, describe_basis, describe_new
 
-_NUMBER_FORMATS = {"_eur": "#,##0", "_mwh": "#,##0", "_kw": "#,##0", "_ms": "0.00", "_m": "#,##0", "site_quality": "0%"}
+_NUMBER_FORMATS = {
+    "_eur_mwh": "0.0",
+    "_eur": "#,##0",
+    "_mwh": "#,##0",
+    "_kw": "#,##0",
+    "_ms": "0.00",
+    "_m": "#,##0",
+    "site_quality": "0%",
+    "confidence": "0%",
+}
 
 
 def write_workbook(tables: Mapping[str, pd.DataFrame], summary: dict[str, Any], path: Path) -> None:
@@ -23,12 +33,19 @@ def write_workbook(tables: Mapping[str, pd.DataFrame], summary: dict[str, Any], 
         "figures": pd.DataFrame(figures, columns=["key", "value", "basis", "remark"]),
         "rules": pd.DataFrame(rules, columns=["kind", "distance", "basis", "source"]),
     }
+    with new_workbook(path) as book:
+        _write_summary(book, summary)
+        for name, table in sheets.items():
+            _write_table(book, name, table)
+
+
+@contextmanager
+def new_workbook(path: Path) -> Iterator[xlsxwriter.Workbook]:
+    """A workbook whose rows must be written in order."""
     options = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
     try:
         with xlsxwriter.Workbook(path, options) as book:
-            _write_summary(book, summary)
-            for name, table in sheets.items():
-                _write_table(book, name, table)
+            yield book
     except FileCreateError as error:
         raise OSError(str(error)) from error
 

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
 
 from geowind.finance.cashflow import Terms
-from geowind.finance.debt import DebtTerms
+from geowind.finance.debt import Sculpted, Tenor
 from geowind.schema import NonNegative, Positive, Rate, Section, Share
 from geowind.units import Floats
 
@@ -53,6 +53,9 @@ class Economics(Section):
     market_price_growth: Rate
     award_eur_mwh: Price
     award_growth: Rate
+    two_sided_premium: bool = False
+    opt_out_years: Annotated[int, Field(ge=0, le=20, strict=True)] = 0
+    bill_factors: bool = False
 
     life_years: Years
     capex_eur_kw: Points
@@ -93,5 +96,5 @@ class Economics(Section):
     provision_rate: Share
 
     def terms(self, financed: bool) -> Terms:
-        debt = DebtTerms(self.interest_rate, self.debt_years, self.dscr, self.max_debt_share)
+        debt = Sculpted(Tenor(self.interest_rate, self.debt_years), self.dscr, self.max_debt_share)
         return Terms(self.discount_rate, self.provision_rate, self.carry_losses, debt if financed else None)

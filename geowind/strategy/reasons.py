@@ -21,17 +21,19 @@ def reason(turbine: Any, year: int) -> str:
     funded = turbine.funding_end.year >= year
     alternative = "shutting down when funding ends" if funded else "shutting down now"
     gain = f"{euros(turbine.gain_eur)} more than {alternative}"
+    limit = ", as long as its lease, permit or age limit allows" if turbine.at_limit else ""
     match turbine.strategy:
         case "repower" | "extend_then_repower":
             caveat = "; provisional, as no settlement distance was checked" if turbine.provisional else ""
+            caveat += "; a longer horizon may favour waiting or running on" if turbine.cut_short else ""
             return f"{_repowering(turbine, year)}: worth {gain}{caveat}."
         case "extend":
             length = ("at least " if turbine.extension_open_ended else "") + counted(turbine.extension_years, "year")
-            return f"Run on for {length}{_after_funding(turbine, year)}: worth {gain}; {_why_not_new(turbine)}."
+            return f"Run on for {length}{_after_funding(turbine, year)}{limit}: worth {gain}; {_why_not_new(turbine)}."
         case "funded":
-            return f"Keep running: funded until {turbine.funding_end.year}; {_why_not_new(turbine)}."
+            return f"Keep running{limit}: funded until {turbine.funding_end.year}; {_why_not_new(turbine)}."
     when = "now" if turbine.dismantling_year == year else f"at the end of {turbine.dismantling_year - 1}"
-    cause = "the limit set on age or extension is reached" if turbine.at_limit else _why_not_longer(turbine)
+    cause = "its lease, permit or age limit ends" if turbine.at_limit else _why_not_longer(turbine)
     return f"Shut down {when}: {cause}, and {_why_not_new(turbine)}."
 
 

@@ -3,108 +3,145 @@
 Times are whole years from 1 January of the first year decided.
 """
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from geowind.finance.cashflow import evaluate
-from geowind.strategy.projects import NewTurbines, OldTurbines, Outlook, building, running_on
-from geowind.units import Bools, Floats, Ints
+from geowind.strategy.new_turbines import NewTurbines, value_of_building
+from geowind.strategy.old_turbines import OldTurbines, value_of_running
+from geowind.strategy.outlook import Outlook
+from geowind.strategy.risk import Risk
+from geowind.units import Bools, Floats, Ints, PerSite
 
 STRATEGIES = ("repower", "extend_then_repower", "extend", "shut_down", "funded")
 # In order of preference among equal values: the least commitment wins.
 OPTIONS = ("shut_down", "extend", "repower", "extend_then_repower")
+SHUT_DOWN, EXTEND, REPOWER, EXTEND_THEN_REPOWER = range(4)
 
 
-def decide(old: OldTurbines, candidates: Sequence[NewTurbines], allowed: Bools, outlook: Outlook) -> pd.DataFrame:
-    """The best option for each site, given which candidates (column) the rules allow on it (row)."""
-    horizon, lead = outlook.economics.horizon_years, outlook.economics.lead_years
-    funded_years = old.funded_years(outlook.year)
-    limit = _last_stop(old, funded_years, outlook)[:, None]
-    due = np.minimum(funded_years[:, None], limit)
+@dataclass(frozen=True)
+class Sites(PerSite):
+    old: OldTurbines
+    candidates: list[NewTurbines]
+    allowed: Bools
+    """Which candidates (column) the rules allow on each site."""
 
-    stops = np.hstack([np.tile(np.arange(horizon + 1), (len(due), 1)), due])
-    values = evaluate(running_on(old, stops, outlook), outlook.economics.terms(financed=False)).apv
-    stop, old_value, baseline = np.arange(horizon + 1), values[:, :-1], values[:, -1:]
-    new_value, new_type = best_projects(candidates, allowed, outlook)
 
-    # A new turbine starts when the old one stops, or as soon after as it can be built.
-    start = np.maximum(stop, lead)
-    both = old_value + new_value[:, np.minimum(start, horizon)]
-    replaceable = (stop >= np.minimum(due, lead)) & (stop <= limit) & (start <= horizon)
-    prompt = stop <= lead
-    by_option = np.stack(
-        [
-            np.where(stop == 0, baseline, -np.inf),
-            np.where((stop > due) & (stop <= limit), old_value, -np.inf),
-            np.where(replaceable & prompt, both, -np.inf),
-            np.where(replaceable & ~prompt, both, -np.inf),
-        ],
-        axis=1,
+class Plans:
+    """Every course that an owner could take. Plan 0 shuts down when funding ends; the others stop in a set year."""
+
+    def __init__(self, candidates: int, outlook: Outlook) -> None:
+        self.outlook, self.horizon, self.lead = outlook, outlook.economics.horizon_years, outlook.economics.lead_years
+        stops = np.arange(self.horizon + 1)
+        self.stop = np.concatenate([[0], stops, np.repeat(stops, candidates)])
+        self.candidate = np.concatenate([np.full(stops.size + 1, -1), np.tile(np.arange(candidates), stops.size)])
+        # A new turbine starts when the old one stops, or as soon after as it can be built.
+        self.start = np.maximum(self.stop, self.lead)
+        self.builds = self.candidate >= 0
+        self.option = np.where(self.builds, np.where(self.start == self.lead, REPOWER, EXTEND_THEN_REPOWER), EXTEND)
+        self.option[0] = SHUT_DOWN
+
+    def open_to(self, sites: Sites) -> Bools:
+        """Which plans (column) each site can follow. A funded turbine stops early only to be replaced at once."""
+        due, limit = sites.old.due(self.outlook)[:, None], sites.old.limit(self.outlook)[:, None]
+        replaceable = sites.allowed[:, self.candidate] & (self.start <= self.horizon)
+        possible = np.where(self.builds, replaceable & (self.stop >= np.minimum(due, self.lead)), self.stop > due)
+        return (possible & (self.stop <= limit)) | (self.option == SHUT_DOWN)
+
+    def values(self, sites: Sites) -> tuple[Floats, Floats]:
+        """What the old turbine and the new one bring under each plan, with the shape (site, plan, draw)."""
+        outlook, stops = self.outlook, np.tile(np.arange(self.horizon + 1), (len(sites.allowed), 1))
+        old = value_of_running(sites.old, stops, outlook)[:, self.stop]
+        old[:, :1] = value_of_running(sites.old, sites.old.due(outlook)[:, None], outlook)
+        new = np.zeros(old.shape)
+        for number, candidate in enumerate(sites.candidates):
+            (fitting,) = np.nonzero(sites.allowed[:, number])
+            fitted = candidate.take(fitting)
+            for start in range(self.lead, self.horizon + 1) if fitting.size else ():
+                plans = np.flatnonzero((self.candidate == number) & (self.start == start))
+                new[np.ix_(fitting, plans)] = value_of_building(fitted, start, outlook)[:, None]
+        return old, new
+
+    def strategies(self, plan: Ints, sites: Sites) -> np.ndarray:
+        funded = (plan == 0) & (sites.old.due(self.outlook) >= self.horizon)
+        return np.where(funded, "funded", np.array(OPTIONS)[self.option[plan]])
+
+
+@dataclass(frozen=True)
+class Choice:
+    table: pd.DataFrame
+    score: Floats
+    """What the owner judges each site's plans by; minus infinity for those that are not open."""
+    mean: Floats
+
+
+def decide(sites: Sites, outlook: Outlook, risk: Risk) -> Choice:
+    plans = Plans(len(sites.candidates), outlook)
+    old, new = plans.values(sites)
+    values, is_open = old + new, plans.open_to(sites)
+    score, mean = np.where(is_open, risk.score(values, axis=2), -np.inf), values.mean(axis=2)
+
+    # Each option stands for its best plan, which is fixed before the future is known.
+    rows, in_option = np.arange(len(score))[:, None], plans.option == np.arange(len(OPTIONS))[:, None]
+    ranked = np.where(in_option, score[:, None], -np.inf)
+    best_plans, available = ranked.argmax(axis=2), np.isfinite(ranked.max(axis=2))
+    option = ranked.max(axis=2).argmax(axis=1)
+    plan = best_plans[rows[:, 0], option]
+
+    draws = np.where(available[..., None], values[rows, best_plans], np.nan)
+    new_eur = np.where(is_open & plans.builds, new.mean(axis=2), -np.inf)
+    # A loss is told for the earliest start: a later one only seems smaller for being discounted.
+    earliest = np.where(plans.option == REPOWER, new_eur, -np.inf).argmax(axis=1)
+    shown = np.where(plans.builds[plan], plan, np.where(new_eur.max(axis=1) < 0, earliest, new_eur.argmax(axis=1)))
+    table = _timing(plan, plans, sites, mean).assign(
+        **value_columns(draws, option),
+        value_new_turbine_eur=np.nan_to_num(new_eur[rows[:, 0], shown], neginf=np.nan),
+        candidate=plans.candidate[plan],
     )
-    option_value = by_option.max(axis=2)
-    option = option_value.argmax(axis=1)
+    return Choice(table, score, mean)
 
-    sites, due, limit = np.arange(len(option)), due[:, 0], limit[:, 0]
-    name = np.array(OPTIONS)[option]
-    chosen_stop = np.where(name == "shut_down", due, by_option[sites, option].argmax(axis=1))
-    chosen_start = np.minimum(np.maximum(chosen_stop, lead), horizon)
-    repowers = np.isin(name, ("repower", "extend_then_repower"))
-    funded = (name == "shut_down") & (due >= horizon)
-    open_ended = (name == "extend") & (chosen_stop == horizon) & (limit > horizon)
-    best_start = np.where(repowers, chosen_start, new_value.argmax(axis=1))
-    # Where the value has not peaked by the horizon, a longer one could change the choice.
-    still_rising = (limit > horizon) & ((old_value[:, -1] > old_value[:, -2]) | (due == horizon - 1))
-    later_unseen = (limit > horizon) & ((chosen_stop == horizon) | (due > horizon))
+
+def value_columns(draws: Floats, option: Ints) -> dict[str, Floats]:
+    """The result columns, from the value of each (site, option, draw), which is NaN where an option is not open."""
+    rows = np.arange(len(option))
+    mean, (low, high) = draws.mean(axis=2), np.percentile(draws, [10, 90], axis=2)
+    columns = {
+        "value_eur": mean[rows, option],
+        "value_p10_eur": low[rows, option],
+        "value_p90_eur": high[rows, option],
+        "gain_eur": mean[rows, option] - mean[:, SHUT_DOWN],
+        "confidence": (draws[rows, option] >= np.nanmax(draws, axis=1)).mean(axis=1),
+    }
+    for number, name in enumerate(OPTIONS):
+        for part, figures in (("", mean), ("_p10", low), ("_p90", high)):
+            columns[f"value_{name}{part}_eur"] = figures[:, number]
+    return columns
+
+
+def timing_columns(strategy: np.ndarray, stop: Ints, start: Ints, old: OldTurbines, outlook: Outlook) -> pd.DataFrame:
+    """The result columns that say when. `start` is negative where nothing is built."""
+    horizon, limit = outlook.economics.horizon_years, old.limit(outlook)
+    open_ended = (strategy == "extend") & (stop == horizon) & (limit > horizon)
     return pd.DataFrame(
         {
-            "strategy": np.where(funded, "funded", name),
-            "extension_years": np.maximum(chosen_stop - due, 0),
+            "strategy": strategy,
+            "extension_years": np.maximum(stop - old.due(outlook), 0),
             "extension_open_ended": open_ended,
-            "repowering_year": _years(outlook.year + chosen_start, repowers),
-            "dismantling_year": _years(outlook.year + chosen_stop, ~funded & ~open_ended),
-            "value_eur": option_value[sites, option],
-            "gain_eur": option_value[sites, option] - baseline[:, 0],
-            **{f"value_{name}_eur": _finite(option_value[:, column]) for column, name in enumerate(OPTIONS)},
-            "value_new_turbine_eur": _finite(new_value[sites, best_start]),
-            "candidate": new_type[sites, best_start],
-            "at_limit": chosen_stop == limit,
-            "cut_short": np.where(repowers, later_unseen, (name == "shut_down") & ~funded & still_rising),
+            "repowering_year": pd.Series(outlook.year + start, dtype="Int64").where(start >= 0),
+            "dismantling_year": pd.Series(outlook.year + stop, dtype="Int64").where(
+                (strategy != "funded") & ~open_ended
+            ),
+            "at_limit": stop == limit,
         }
     )
 
 
-def best_projects(candidates: Sequence[NewTurbines], allowed: Bools, outlook: Outlook) -> tuple[Floats, Ints]:
-    """Today's value of the best allowed new turbine for each site and start, and which one it is.
-
-    The value is minus infinity where nothing is allowed, or the start is too early to permit and build.
-    """
-    figures = outlook.economics
-    values = np.full((len(candidates), len(allowed), figures.horizon_years + 1), -np.inf)
-    for number, candidate in enumerate(candidates):
-        for start in range(figures.lead_years, figures.horizon_years + 1):
-            apv = evaluate(building(candidate, outlook.year + start, outlook), figures.terms(financed=True)).apv
-            values[number, :, start] = np.where(allowed[:, number], apv / (1 + figures.discount_rate) ** start, -np.inf)
-    return values.max(axis=0), values.argmax(axis=0)
-
-
-def _last_stop(old: OldTurbines, funded_years: Ints, outlook: Outlook) -> Ints:
-    """How long a limit on age or extension lets each turbine run."""
-    figures = outlook.economics
-    limit = np.full(funded_years.shape, np.iinfo(np.int32).max)
-    if figures.max_extension_years is not None:
-        limit = funded_years + figures.max_extension_years
-    if figures.max_age_years is not None:
-        # The year in which a turbine reaches the age is its last, as with funding.
-        years_left = np.ceil(old.commissioned + figures.max_age_years - outlook.year)
-        limit = np.minimum(limit, np.maximum(years_left, 0).astype(int))
-    return limit
-
-
-def _years(years: Ints, known: Bools) -> pd.Series:
-    return pd.Series(years, dtype="Int64").where(known)
-
-
-def _finite(values: Floats) -> Floats:
-    return np.where(np.isfinite(values), values, np.nan)
+def _timing(plan: Ints, plans: Plans, sites: Sites, mean: Floats) -> pd.DataFrame:
+    horizon, due, builds = plans.horizon, sites.old.due(plans.outlook), plans.builds[plan]
+    strategy, stop = plans.strategies(plan, sites), np.where(plan == 0, due, plans.stop[plan])
+    # Where the value has not peaked by the horizon, a longer one could change the choice.
+    still_rising = (strategy == "shut_down") & ((mean[:, horizon + 1] > mean[:, horizon]) | (due == horizon - 1))
+    cut_short = np.where(builds, (stop == horizon) | (due > horizon), still_rising)
+    table = timing_columns(strategy, stop, np.where(builds, plans.start[plan], -1), sites.old, plans.outlook)
+    return table.assign(cut_short=cut_short & (sites.old.limit(plans.outlook) > horizon))

@@ -60,7 +60,7 @@ def _fleet(inputs: Inputs) -> tuple[Lines, Lines]:
 
 def _curves(inputs: Inputs) -> tuple[Lines, Lines]:
     settings = inputs.settings
-    curves = assign_curves(inputs.fleet.turbines, settings.fleet.power_curves, settings.repowering.turbines)
+    curves = assign_curves(inputs.fleet.turbines, settings.power_curves, settings.repowering.turbines)
     origins = Counter(curves.distinct[number].origin.split(":")[0] for number in curves.index[:, 0])
     remarks = dict.fromkeys(f"{curve.origin}: {curve.remark}." for curve in curves.distinct if curve.remark)
     return [f"{origin}: {counted(count, 'turbine')}" for origin, count in origins.items()], list(remarks)

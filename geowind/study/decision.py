@@ -7,21 +7,22 @@ import numpy as np
 import pandas as pd
 
 from geowind.errors import counted, listed
-from geowind.finance.funding import cohort_funding, fractional_year, funding_end
 from geowind.flags import add_flag
-from geowind.inputs.presets import read_funding_law
-from geowind.inputs.trade_tax import read_multipliers
 from geowind.siting.distance import neighbour_distance_m
-from geowind.strategy.projects import NewTurbines, OldTurbines, Outlook, take
+from geowind.strategy.old_turbines import break_even_price_eur_mwh
+from geowind.strategy.outlook import Outlook
 from geowind.strategy.reasons import reason
-from geowind.strategy.stopping import decide
+from geowind.strategy.risk import Risk
+from geowind.strategy.stopping import Choice, Sites, decide
+from geowind.study.batches import in_batches
 from geowind.study.energy import Energy
 from geowind.study.progress import Progress
+from geowind.study.sensitivity import sensitivity
 from geowind.study.settings import Settings
+from geowind.study.sites import last_funded_day, make_outlook, new_turbines, old_turbines, trade_tax
 from geowind.study.siting import Siting
-from geowind.units import Bools, Floats, Ints
+from geowind.units import Bools, Ints
 
-SITES_PER_BATCH = 2000
 LEAST_SPACING_ROTORS = 3
 GERMANY = (5.8, 47.2, 15.1, 55.1)
 SOUTHERN_REGION_NORTH_LAT = 50.4
@@ -31,6 +32,7 @@ SOUTHERN_REGION_NORTH_LAT = 50.4
 class Decision:
     turbines: gpd.GeoDataFrame
     new_turbines: gpd.GeoDataFrame
+    sensitivity: pd.DataFrame
     warnings: list[str]
 
 
@@ -38,55 +40,33 @@ def make_decision(
     energy: Energy, siting: Siting, neighbours: pd.DataFrame, settings: Settings, progress: Progress
 ) -> Decision:
     """`neighbours` are the fleet's turbines outside the region."""
-    outlook = Outlook(settings.year, settings.economics, read_funding_law(), settings.energy.ageing_per_year)
-    multiplier, untaxed = _trade_tax(energy.table, settings)
-    old, new, last_funded_day = _projects(energy, siting, multiplier, outlook)
-    choice = _decide_in_batches(old, new, siting.screening.allowed, outlook, progress)
-    table, candidate = _explained(energy.table.assign(funding_end=last_funded_day), choice, siting, settings.year)
+    outlook = make_outlook(settings)
+    multiplier, untaxed = trade_tax(energy.table, settings)
+    old, new = old_turbines(energy, multiplier, outlook), new_turbines(energy, settings, multiplier, outlook)
+    sites = Sites(old, new, siting.screening.allowed)
+    decided = _decide(sites, outlook, settings.risk, progress)
+    choice, table = decided.table, energy.table.assign(funding_end=last_funded_day(energy.table, outlook))
+    table, candidate = _explained(table, choice, siting, settings.year)
     crowded = _crowded(table, candidate, siting, neighbours)
 
     add_flag(table, untaxed, "municipality not in the trade-tax table: default multiplier used")
-    add_flag(table, table["commissioned"].isna(), "funding taken to have just ended")
+    add_flag(table, _undated(energy.table), "funding taken to have just ended")
     add_flag(table, choice["cut_short"], "a longer horizon may change this choice")
     add_flag(table, crowded, f"the new turbine would have a neighbour within {LEAST_SPACING_ROTORS} rotor diameters")
     warnings = [*_concerns(table, outlook, crowded, untaxed, energy), *_why_none_is_built(table, outlook)]
-    return Decision(table, _new_turbines(table, candidate, crowded, energy, siting), warnings)
+    built = _new_turbines(table, candidate, crowded, energy, siting)
+    return Decision(table, built, sensitivity(sites, decided, siting, outlook, progress), warnings)
 
 
-def _trade_tax(table: pd.DataFrame, settings: Settings) -> tuple[Floats, Bools]:
-    """Each turbine's multiplier, and which turbines a given table lacks."""
-    path = settings.economics.trade_tax_table
-    found = table["municipality"].map(read_multipliers(path) if path else {}).to_numpy(dtype=float)
-    return np.nan_to_num(found, nan=settings.economics.trade_tax_multiplier), np.isnan(found) & (path is not None)
+def _decide(sites: Sites, outlook: Outlook, risk: Risk, progress: Progress) -> Choice:
+    def work(rows: slice) -> Choice:
+        choice = decide(sites.take(rows), outlook, risk)
+        choice.table["break_even_price_eur_mwh"] = break_even_price_eur_mwh(sites.old.take(rows), outlook)
+        return choice
 
-
-def _projects(
-    energy: Energy, siting: Siting, multiplier: Floats, outlook: Outlook
-) -> tuple[OldTurbines, list[NewTurbines], pd.Series]:
-    table, law, net_mwh, quality = energy.table, outlook.law, energy.net_mwh, energy.site_quality
-    # A turbine of unknown age is taken to have just left its funding.
-    commissioned = table["commissioned"].fillna(pd.Timestamp(outlook.year - law.years - 1, 7, 1))
-    rated_kw = table["rated_kw"].to_numpy()
-    southern = table["municipality"].str[:5].isin(law.southern_districts).to_numpy()
-    end = funding_end(commissioned, rated_kw, law)
-    funding = cohort_funding(commissioned, end, quality[:, 0], energy.statutory_quality, southern, law)
-    old = OldTurbines(rated_kw, net_mwh[:, 0], quality[:, 0], fractional_year(commissioned), funding, multiplier)
-    new = [
-        NewTurbines(turbine, net_mwh[:, variant], quality[:, variant], southern, multiplier)
-        for variant, turbine in enumerate(siting.candidates, 1)
-    ]
-    return old, new, end
-
-
-def _decide_in_batches(
-    old: OldTurbines, new: list[NewTurbines], allowed: Bools, outlook: Outlook, progress: Progress
-) -> pd.DataFrame:
-    batches = []
-    for start in range(0, len(allowed), SITES_PER_BATCH):
-        sites = slice(start, start + SITES_PER_BATCH)
-        batches.append(decide(take(old, sites), [take(one, sites) for one in new], allowed[sites], outlook))
-        progress("Options", min(sites.stop / len(allowed), 1))
-    return pd.concat(batches, ignore_index=True)
+    parts = in_batches(work, len(sites.allowed), risk.draws, "Options", progress)
+    table = pd.concat([part.table for part in parts], ignore_index=True)
+    return Choice(table, np.vstack([part.score for part in parts]), np.vstack([part.mean for part in parts]))
 
 
 def _explained(table: pd.DataFrame, choice: pd.DataFrame, siting: Siting, year: int) -> tuple[pd.DataFrame, Ints]:
@@ -97,7 +77,7 @@ def _explained(table: pd.DataFrame, choice: pd.DataFrame, siting: Siting, year: 
     table = table.join(siting.columns(candidate)).join(choice.drop(columns=["candidate", "at_limit", "cut_short"]))
     table["provisional"] = repowers & ~settled
     table["new_turbine"] = np.where(repowers, [siting.candidates[number].name for number in candidate], "")
-    told = table.assign(obstacle=siting.obstacles(candidate), at_limit=choice["at_limit"])
+    told = table.assign(obstacle=siting.obstacles(candidate), **choice[["at_limit", "cut_short"]])
     return table.assign(reason=[reason(turbine, year) for turbine in told.itertuples()]), candidate
 
 
@@ -139,7 +119,8 @@ def _concerns(table: pd.DataFrame, outlook: Outlook, crowded: Bools, untaxed: Bo
     # The southern region's factor differs only below a site quality of 60 %.
     maybe_southern = (table["lat"] < SOUTHERN_REGION_NORTH_LAT) & ~abroad & (energy.site_quality < 0.6).any(axis=1)
     keyless = maybe_southern & ~table["municipality"].str.fullmatch(r"\d{8}")
-    outlasts = table["funding_end"].dt.year >= outlook.year + outlook.economics.horizon_years
+    horizon = outlook.year + outlook.economics.horizon_years
+    outlasts, at_horizon = table["funding_end"].dt.year >= horizon, table["repowering_year"].isin([horizon])
     concerns = {
         "Repowering is provisional for {count}, as no settlement distance was checked: "
         "its totals are an upper bound.": table["provisional"],
@@ -147,7 +128,9 @@ def _concerns(table: pd.DataFrame, outlook: Outlook, crowded: Bools, untaxed: Bo
         "diameters. Not all can be built: the totals of repowering are an upper bound.": crowded,
         "For {count} ({ids}), replacing them while funded beats never replacing them. Waiting until funding ends "
         "may be better still, but lies beyond economics.horizon_years.": outlasts & table["repowering_year"].notna(),
-        "No commissioning date for {count} ({ids}): funding is taken to have ended.": table["commissioned"].isna(),
+        "Repowering falls at the end of the horizon for {count}: with a longer economics.horizon_years it may move "
+        "later, or give way to running on.": at_horizon,
+        "No commissioning date for {count} ({ids}): funding is taken to have ended.": _undated(energy.table),
         "The trade-tax table lacks the municipality of {count} ({ids}): the default is used.": untaxed,
         "German funding and tax are applied to {count} outside Germany ({ids}).": abroad,
         "No municipality key for {count} ({ids}): the southern region's higher award is not applied.": keyless,
@@ -157,6 +140,10 @@ def _concerns(table: pd.DataFrame, outlook: Outlook, crowded: Bools, untaxed: Bo
         for text, marked in concerns.items()
         if len(ids := table["id"][marked])
     ]
+
+
+def _undated(table: pd.DataFrame) -> pd.Series:
+    return table.filter(items=["commissioned", "funding_end"]).isna().all(axis=1)
 
 
 def _why_none_is_built(table: pd.DataFrame, outlook: Outlook) -> list[str]:

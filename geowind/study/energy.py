@@ -10,6 +10,7 @@ import pandas as pd
 from geowind.errors import counted
 from geowind.finance.funding import fractional_year
 from geowind.flags import SAMPLE_FLAG, add_flag
+from geowind.inputs.fleet_own_figures import CURTAILMENTS
 from geowind.study.curves import assign_curves
 from geowind.study.progress import Progress
 from geowind.study.settings import Candidate, Settings
@@ -30,7 +31,9 @@ class Energy:
 
     table: gpd.GeoDataFrame
     by_year: pd.DataFrame
+    hubs: Hubs
     mean_ms: Floats
+    gross_mwh: Floats
     net_mwh: Floats
     """Before ageing."""
     site_quality: Floats
@@ -44,16 +47,20 @@ class Energy:
 def estimate_energy(
     turbines: gpd.GeoDataFrame, data: WindData, candidates: Sequence[Candidate], settings: Settings, progress: Progress
 ) -> Energy:
-    curves = assign_curves(turbines, settings.fleet.power_curves, candidates)
+    curves = assign_curves(turbines, settings.power_curves, candidates)
     power_kw = np.array([curve.power_kw for curve in curves.distinct])
     new_heights_m = [candidate.hub_height_m for candidate in candidates]
     height_m = np.array([[old_m, *new_heights_m] for old_m in turbines["hub_height_m"]], dtype=float)
     smoothed_kw = smooth(power_kw, data.settings.smoothing_ms, data.settings.smoothing_share)
-    wind = data.resolve(Hubs(height_m, curves.index, smoothed_kw), progress)
+    hubs = Hubs(height_m, curves.index, smoothed_kw)
+    wind = data.resolve(hubs, progress)
     climate, named_losses = wind.climate, settings.energy.losses.model_dump()
 
-    net_mwh = climate.gross_mwh * losses.efficiency(named_losses)
-    site_yield_mwh = climate.gross_mwh * losses.site_yield_efficiency(named_losses)
+    # A turbine's own curtailment comes with its permit, and does not pass to a successor.
+    uncurtailed = np.ones(height_m.shape)
+    uncurtailed[:, 0] = (1 - turbines.filter(items=CURTAILMENTS)).prod(axis=1)
+    net_mwh = climate.gross_mwh * uncurtailed * losses.efficiency(named_losses)
+    site_yield_mwh = climate.gross_mwh * uncurtailed * losses.site_yield_efficiency(named_losses)
     quality, statutory_quality = (
         site_yield_mwh / reference_site.reference_yield_mwh(power_kw, curves.index, speed_ms(height_m))
         for speed_ms in (reference_site.reference_speed_ms, reference_site.statutory_reference_speed_ms)
@@ -94,9 +101,20 @@ def estimate_energy(
         warnings.append(f"The mean wind is implausible at {counted(odd.sum(), 'turbine')}. Check the wind's units.")
     if gappy := table["flags"].str.contains("hours are missing").sum():
         warnings.append(f"The wind has gaps at {counted(gappy, 'turbine')}; their flags give the missing share.")
-    by_year = _by_year(turbines, wind, losses.efficiency(named_losses) * _ageing(turbines, climate.years, settings))
+    by_year = _by_year(
+        turbines, wind, uncurtailed[:, 0] * losses.efficiency(named_losses) * _ageing(turbines, climate.years, settings)
+    )
     return Energy(
-        table, by_year, climate.mean_ms, net_mwh, quality, statutory_quality[:, 0], site["flags"].to_numpy(), warnings
+        table,
+        by_year,
+        hubs,
+        climate.mean_ms,
+        climate.gross_mwh,
+        net_mwh,
+        quality,
+        statutory_quality[:, 0],
+        site["flags"].to_numpy(),
+        warnings,
     )
 
 

@@ -2,13 +2,13 @@
 
 import copy
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from geowind.errors import InputError, suggestion
-from geowind.inputs.presets import ECONOMIC_PRESETS, Figure, read_preset
+from geowind.inputs.presets import ECONOMIC_PRESETS, Figure, preset_warnings, read_preset
 from geowind.inputs.toml import read_toml, validate
 from geowind.study.settings import Calendar, Settings
 
@@ -19,16 +19,25 @@ class StudyFile:
     settings: Settings
     figures: dict[str, Figure]
     """What each figure of the preset rests on, by dotted key."""
+    warnings: list[str]
+
+    def named_files(self) -> list[Path]:
+        """The study file, and every input that it names but the reanalysis."""
+        return [self.path, *paths_in(self.settings.model_dump(exclude={"wind": {"path"}}))]
+
+
+def paths_in(value: Any) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from paths_in(item)
 
 
 def read_study(path: Path, overrides: Mapping[str, Any]) -> StudyFile:
     if path.is_dir():
         path = path / "study.toml"
-    content = {"name": path.stem} | read_toml(path)
-    for key, value in overrides.items():
-        table, last = _parent(content, key, path)
-        table[last] = copy.deepcopy(value)
-
+    content = read_with_overrides(path, overrides)
     year = validate(Calendar, {key: content[key] for key in ("year",) if key in content}, path).year
     table, last = _parent(content, "economics.preset", path)
     preset = table.setdefault(last, ECONOMIC_PRESETS[0])
@@ -37,13 +46,33 @@ def read_study(path: Path, overrides: Mapping[str, Any]) -> StudyFile:
     figures = read_preset(preset, year)
     if "capex_eur_kw" in table:  # a cost that the user states is the cost, whatever the turbine's size
         figures["economics.capex_size_effects"] = Figure({}, "study")
+    warnings = preset_warnings(preset)
     for key, figure in figures.items():
         table, last = _parent(content, key, path)
+        if isinstance(table.get(last), dict) and isinstance(figure.value, dict):
+            table[last] = figure.value | table[last]
         if last in table:
             figures[key] = Figure(table[last], "study")
+            warnings += _doubts(key, table[last], figure.value)
         else:
             table[last] = figure.value
-    return StudyFile(path, validate(Settings, content | {"year": year}, path), figures)
+    return StudyFile(path, validate(Settings, content | {"year": year}, path), figures, warnings)
+
+
+def read_with_overrides(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    content = {"name": path.stem} | read_toml(path)
+    for key, value in overrides.items():
+        table, last = _parent(content, key, path)
+        table[last] = copy.deepcopy(value)
+    return content
+
+
+def _doubts(key: str, given: Any, usual: Any) -> list[str]:
+    """An amount far from the preset's is likely in cents, or written with a dot for thousands."""
+    usual = usual[0][1] if isinstance(usual, list) else usual
+    if "_eur" not in key or not isinstance(given, int | float) or not given * usual or 0.2 < given / usual < 8:
+        return []
+    return [f"{key} is {given:g}, where the preset has {usual:,.0f}. Check the unit; write 1800, not 1.800."]
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:

@@ -23,6 +23,7 @@ class KindLayers:
 
 @dataclass
 class StudyLayers:
+    reach_m: float
     outline: tuple[Floats, Floats]
     """Longitudes and latitudes of the turbines and of the region's border."""
     kinds: dict[str, KindLayers] = field(default_factory=dict)
@@ -38,7 +39,7 @@ def load_layers(
 ) -> StudyLayers:
     lon, lat = shapely.get_coordinates([*turbines.geometry, region]).T
     window = surroundings(lon, lat, reach_m + 1000)  # with room for the width of centre lines
-    loaded = StudyLayers((lon, lat))
+    loaded = StudyLayers(reach_m, (lon, lat))
     for number, entry in enumerate(entries, 1):
         layer = read_layer(entry.source(), window)
         coverage, doubt = _coverage(entry, layer, region, turbines)

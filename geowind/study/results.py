@@ -23,12 +23,21 @@ class Results:
     new_turbines: gpd.GeoDataFrame = field(repr=False)
     exclusion_zones: gpd.GeoDataFrame = field(repr=False)
     left_out: pd.DataFrame = field(repr=False)
+    sensitivity: pd.DataFrame = field(repr=False)
     summary: dict[str, Any] = field(repr=False)
+    _inputs: list[Path] = field(repr=False)
     _region: shapely.Geometry | None = field(default=None, repr=False)
 
     def write(self, folder: str | Path) -> None:
         """Write every output into a folder. If anything fails, the files that were there stay as they were."""
-        tables = {"turbines": self.turbines, "new_turbines": self.new_turbines, "left_out": self.left_out}
+        from geowind.report.pages.run import run_page  # matplotlib is slow to import
+
+        tables = {
+            "turbines": self.turbines,
+            "new_turbines": self.new_turbines,
+            "left_out": self.left_out,
+            "sensitivity": self.sensitivity,
+        }
         layers = {"turbines": self.turbines, "new_turbines": self.new_turbines, "exclusion_zones": self.exclusion_zones}
         write_all(
             Path(folder),
@@ -37,6 +46,8 @@ class Results:
                 "results.gpkg": partial(write_geopackage, layers, self.summary),
                 "results.xlsx": partial(write_workbook, tables, self.summary),
                 "map.html": partial(write_map, self.turbines, self.exclusion_zones, self._region, self.summary),
+                "report.html": run_page(self.summary, self.sensitivity).write,
                 "summary.json": partial(write_json, self.summary),
             },
+            self._inputs,
         )

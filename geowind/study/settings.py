@@ -15,6 +15,7 @@ from geowind.inputs.presets import ECONOMIC_PRESETS, read_default_turbines
 from geowind.inputs.rule_sets import Distance
 from geowind.schema import NonNegative, Positive, Section, Share
 from geowind.strategy.economics import Economics
+from geowind.strategy.risk import Risk
 from geowind.turbine import TurbineType, is_plausible_rotor
 from geowind.units import STANDARD_DENSITY_KG_M3
 from geowind.wind.climate import SECTORS, Fallbacks
@@ -32,7 +33,7 @@ def _beside_the_study(given: Any, info: ValidationInfo) -> Path:
 def _kind(name: str) -> str:
     if not re.fullmatch(r"\w+(?:[ -]\w+)*", name):
         raise ValueError(f'"{name}" cannot name a kind of layer. Use letters, digits and underscores')
-    return name
+    return name.lower()
 
 
 def _as_list(given: Any) -> Any:
@@ -69,6 +70,7 @@ class LayerSettings(Area):
 
 class FleetSettings(Section):
     path: File
+    layer: str | None = None
     crs: Crs | None = None
     columns: dict[str, str] = Field(default_factory=dict)
     power_curves: dict[str, File] = Field(default_factory=dict)
@@ -168,7 +170,7 @@ class Candidate(Section):
         return self
 
     def type(self) -> TurbineType:
-        name = self.name or f"{self.rated_kw / 1000:g} MW"
+        name = self.name or f"{self.rated_kw / 1000:g} MW, {self.hub_height_m:g} m hub"
         return TurbineType(name, self.rated_kw, self.rotor_diameter_m, self.hub_height_m)
 
 
@@ -187,6 +189,20 @@ class EconomicSettings(Economics):
     trade_tax_table: File | None = None
 
 
+class IncentiveSettings(Section):
+    sites: Literal["fleet", "lattice"] | None = None
+    spacing_m: Annotated[float, Field(ge=100)] = 1000
+    turbine: Name | None = None
+    max_grid_distance_m: Annotated[Positive, Field(le=200_000)] = 50_000  # Piel 2021, 4.4.2
+    min_capacity_factor: Share = 0.22  # likewise
+    degree: Annotated[int, Field(ge=1, le=6)] = 3
+    reference_capacity_factor: Share | None = None
+    volume_share: Annotated[Positive, Field(le=1)] = 0.25
+    volume_mw: Positive | None = None
+    cost_sd: Annotated[Share, Field(le=0.5)] = 0.05
+    auctions: Annotated[int, Field(ge=1, le=10_000)] = 500
+
+
 class Calendar(Section):
     """What must be known before a preset can be laid under the rest."""
 
@@ -198,13 +214,19 @@ class Settings(Calendar):
     sample: bool = False
     seed: Annotated[int, Field(ge=0)] = 1
     region: Area | None = None
-    fleet: FleetSettings
+    fleet: FleetSettings | None = None
     wind: WindSettings | None = None
     energy: EnergySettings
     layers: list[LayerSettings] = Field(default_factory=list)
     rules: RuleSettings = RuleSettings()
     repowering: RepoweringSettings = Field(default_factory=RepoweringSettings)
     economics: EconomicSettings
+    risk: Risk
+    incentives: IncentiveSettings = IncentiveSettings()
+
+    @property
+    def power_curves(self) -> dict[str, Path]:
+        return self.fleet.power_curves if self.fleet else {}
 
     def candidates(self) -> list[TurbineType]:
         return [candidate.type() for candidate in self.repowering.turbines]

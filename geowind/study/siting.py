@@ -13,7 +13,7 @@ from geowind.errors import counted, suggestion
 from geowind.inputs.rule_sets import RuleSet, read_kinds
 from geowind.siting.distance import depth_m, distance_m
 from geowind.siting.frame import surroundings
-from geowind.siting.rules import NOT_ASSESSED, Screening, Survey, screen
+from geowind.siting.rules import NOT_ASSESSED, Rule, Screening, Survey, screen
 from geowind.siting.zones import exclusion_zone, polygons_of
 from geowind.study.cache import Arrays, cached
 from geowind.study.layers import KindLayers, StudyLayers
@@ -28,6 +28,7 @@ DRAWN_AROUND_STUDY_M = 3000.0
 
 @dataclass(frozen=True)
 class Siting:
+    rules: Sequence[Rule]
     candidates: Sequence[TurbineType]
     surveys: dict[str, Survey]
     screening: Screening
@@ -79,13 +80,13 @@ def assess_sites(
     candidates: Sequence[TurbineType],
     progress: Progress,
 ) -> Siting:
-    lon, lat, reach = turbines["lon"].to_numpy(), turbines["lat"].to_numpy(), reach_m(rule_set, candidates)
+    lon, lat, reach = turbines["lon"].to_numpy(), turbines["lat"].to_numpy(), layers.reach_m
     surveys = {}
     for number, (kind, found) in enumerate(layers.kinds.items(), 1):
         surveys[kind] = _survey(lon, lat, found, reach)
         progress("Distances", number / len(layers.kinds))
     screening = screen(rule_set.rules, candidates, surveys, len(turbines))
-    return Siting(candidates, surveys, screening, layers.warnings + unmatched_kinds(layers, rule_set))
+    return Siting(rule_set.rules, candidates, surveys, screening, layers.warnings + unmatched_kinds(layers, rule_set))
 
 
 def unmatched_kinds(layers: StudyLayers, rule_set: RuleSet) -> list[str]:
@@ -94,14 +95,20 @@ def unmatched_kinds(layers: StudyLayers, rule_set: RuleSet) -> list[str]:
     warnings = [
         f"No rule uses the layer {kind}: its distance is measured, but blocks nothing. Add one under rules.distances."
         for kind in layers.kinds
-        if kind not in ruled
+        if kind not in ruled and kind != "wind_area"
     ]
     known = dict.fromkeys([*layers.kinds, *read_kinds()])
-    return warnings + [
-        f"The rule for {kind} has no layer, and that is no known kind. {suggestion(kind, known)}"
-        for kind in ruled
-        if kind not in known
-    ]
+    for rule in rule_set.rules:
+        if rule.kind not in known:
+            warnings.append(
+                f"The rule for {rule.kind} has no layer, and is no known kind. {suggestion(rule.kind, known)}"
+            )
+        elif rule.basis == "study" and rule.kind not in layers.kinds:
+            kinds = ", ".join(layers.kinds) or "none"
+            warnings.append(
+                f"Your rule for {rule.kind} has no effect, as no layer is of that kind (there are: {kinds})."
+            )
+    return warnings
 
 
 def unchecked_counts(table: pd.DataFrame) -> dict[str, int]:
@@ -110,12 +117,12 @@ def unchecked_counts(table: pd.DataFrame) -> dict[str, int]:
     return {kind: int(count) for kind, count in kinds[kinds != ""].value_counts(sort=False).items()}
 
 
-def describe_unchecked(table: pd.DataFrame) -> list[str]:
+def describe_unchecked(table: pd.DataFrame, noun: str = "turbine") -> list[str]:
     counts = unchecked_counts(table)
     nowhere = [kind for kind, count in counts.items() if count == len(table)]
-    partly = [f"{kind} for {counted(count, 'turbine')}" for kind, count in counts.items() if count < len(table)]
+    partly = [f"{kind} for {counted(count, noun)}" for kind, count in counts.items() if count < len(table)]
     lines = (
-        [f"Not checked for any turbine, for want of a layer that covers it: {', '.join(nowhere)}."] if nowhere else []
+        [f"Not checked for any {noun}, for want of a layer that covers it: {', '.join(nowhere)}."] if nowhere else []
     )
     if partly:
         lines.append(f"Not checked where the rule reaches beyond the layer's coverage: {', '.join(partly)}.")

@@ -13,6 +13,7 @@ from geowind.study.decision import make_decision
 from geowind.study.energy import Energy, estimate_energy
 from geowind.study.file import read_study
 from geowind.study.inputs import Inputs
+from geowind.study.outcome import Outcome
 from geowind.study.results import Results
 from geowind.study.settings import Candidate
 from geowind.study.siting import Siting, assess_sites, describe_unchecked, draw_zones
@@ -57,11 +58,12 @@ class Study:
         inputs = self._inputs
         wind, siting = inputs.wind, self._siting  # every file is opened before the long work starts
         energy = self._energy(self._settings.repowering.turbines)
-        register = inputs.register.turbines
+        register = inputs.standing.turbines
         outside = register[~register["id"].isin(energy.table["id"])]
         decision = make_decision(energy, siting, outside, self._settings, inputs.progress)
         warnings = [
             *inputs.fleet_warnings(),
+            *inputs.file.warnings,
             *energy.warnings,
             *decision.warnings,
             *siting.warnings,
@@ -71,7 +73,16 @@ class Study:
         self._warn(warnings)
         summary = summarise(inputs.file, inputs.fleet, inputs.rule_set, decision, wind.paths, warnings)
         zones = draw_zones(inputs.layers, siting)
-        return Results(decision.turbines, decision.new_turbines, zones, inputs.fleet.left_out, summary, inputs.region)
+        tables = (decision.turbines, decision.new_turbines, zones, inputs.fleet.left_out, decision.sensitivity)
+        return Results(*tables, summary, inputs.file.named_files(), inputs.region)
+
+    def incentives(self) -> Outcome:
+        """Each site's marginal cost and adjustment factor, and the auction with and without that incentive."""
+        from geowind.study.incentives import incentives  # matplotlib is slow to import
+
+        outcome = incentives(self._inputs)
+        self._warn(outcome.summary["warnings"])
+        return outcome
 
     @cached_property
     def _standing_energy(self) -> Energy:

@@ -2,7 +2,6 @@
 
 import os
 import platform
-from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -26,17 +25,21 @@ _LIBRARIES = ("numpy", "pandas", "shapely", "pyproj", "rasterio", "xarray", "num
 def summarise(
     file: StudyFile, fleet: Fleet, rule_set: RuleSet, decision: Decision, wind_files: list[Path], warnings: list[str]
 ) -> dict[str, Any]:
+    return describe_study(file, rule_set, wind_files, warnings) | {
+        "totals": _totals(decision.turbines, decision.new_turbines),
+        "left_out": {reason: int(count) for reason, count in fleet.left_out["reason"].value_counts().items()},
+        "unchecked": unchecked_counts(decision.turbines),
+    }
+
+
+def describe_study(file: StudyFile, rule_set: RuleSet, wind_files: list[Path], warnings: list[str]) -> dict[str, Any]:
     settings = file.settings
     own_rules = [] if rule_set.path.is_relative_to(LAYERS) else [rule_set.path]
-    inputs = [file.path, *_paths(settings.model_dump(exclude={"wind": {"path"}})), *wind_files, *own_rules]
     return {
         "format_version": FORMAT_VERSION,
         "name": settings.name,
         "year": settings.year,
         "sample": settings.sample,
-        "totals": _totals(decision.turbines, decision.new_turbines),
-        "left_out": {reason: int(count) for reason, count in fleet.left_out["reason"].value_counts().items()},
-        "unchecked": unchecked_counts(decision.turbines),
         "not_assessed": list(NOT_ASSESSED),
         "warnings": warnings,
         "rule_set": rule_set.title,
@@ -52,14 +55,17 @@ def summarise(
         ],
         "figures": {key: vars(figure) for key, figure in file.figures.items()},
         "assumptions": [key for key, figure in file.figures.items() if figure.basis == "assumption"],
-        "settings": _relative(settings.model_dump(), file.path.parent),
-        "seed": settings.seed,
-        "versions": {
-            "geowind": geowind.__version__,
-            "python": platform.python_version(),
-            **{library: version(library) for library in _LIBRARIES},
-        },
-        "input_hashes": {_relative(path, file.path.parent): fingerprint(path) for path in inputs},
+        "settings": relative(settings.model_dump(), file.path.parent),
+        **provenance(settings.seed, [*file.named_files(), *wind_files, *own_rules], file.path.parent),
+    }
+
+
+def provenance(seed: int | None, inputs: list[Path], folder: Path) -> dict[str, Any]:
+    versions = {"geowind": geowind.__version__, "python": platform.python_version()}
+    return {
+        "seed": seed,
+        "versions": versions | {library: version(library) for library in _LIBRARIES},
+        "input_hashes": {relative(path, folder): fingerprint(path) for path in inputs},
     }
 
 
@@ -88,20 +94,11 @@ def _totals(turbines: pd.DataFrame, new: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _paths(value: Any) -> Iterator[Path]:
-    if isinstance(value, Path):
-        yield value
-    elif isinstance(value, dict | list):
-        items: Iterable[Any] = value.values() if isinstance(value, dict) else value
-        for item in items:
-            yield from _paths(item)
-
-
-def _relative(value: Any, folder: Path) -> Any:
+def relative(value: Any, folder: Path) -> Any:
     """Settings as JSON holds them, with paths as the study file has them: results get passed on, folders should not."""
     if isinstance(value, Path):
         same_drive = value.absolute().drive == folder.absolute().drive
         return Path(os.path.relpath(value, folder)).as_posix() if same_drive else value.as_posix()
     if isinstance(value, dict):
-        return {f"{key:g}" if isinstance(key, float) else key: _relative(item, folder) for key, item in value.items()}
-    return [_relative(item, folder) for item in value] if isinstance(value, list | tuple) else value
+        return {f"{key:g}" if isinstance(key, float) else key: relative(item, folder) for key, item in value.items()}
+    return [relative(item, folder) for item in value] if isinstance(value, list | tuple) else value

@@ -22,6 +22,7 @@ from geowind.wind.downscaling import AtlasProfile
 from geowind.wind.weather import Weather
 
 MAX_STEP_HOURS = 6
+LEAST_HOURS_PER_MONTH = 14 * 24
 LONG_TERM_YEARS = 5
 
 
@@ -49,12 +50,23 @@ class WindData:
 
     @cached_property
     def warnings(self) -> list[str]:
+        level = (
+            self.atlas and self.atlas.heights_m.size > 1 and np.median(np.diff(self.atlas.mean_ms), axis=0).min() <= 0
+        )
+        order = (
+            ["The atlas's wind does not rise with height. Check which file stands for which height."] if level else []
+        )
+        return order + self._record_warnings()
+
+    def _record_warnings(self) -> list[str]:
         settings, record = self.settings, self.record
         if record is None:
-            held = f"holds only {self.reanalysis.span_days:.0f} days" if self.reanalysis else "is missing"
+            held = (
+                f"holds only {self.reanalysis.span_days:.0f} days, less than a year" if self.reanalysis else "is absent"
+            )
             shape = "" if self.atlas and self.atlas.k is not None else f"Weibull k = {settings.weibull_k:g}, "
             return [
-                f"The wind record {held}, less than a year. The atlas sets the level of the wind; {shape}an air "
+                f"The wind record {held}. The atlas sets the level of the wind; {shape}an air "
                 f"density of {settings.air_density_kg_m3:g} kg/m³ and the wind rose are assumed. "
                 "There are no yearly figures."
             ]
@@ -68,6 +80,10 @@ class WindData:
                 found.append(f"The wind record spans only {counted(years, 'year')}, which may not be typical.")
         if len(record.heights_m) == 1 and ("roughness", 0.0) not in record.quantities:
             found.append(f"The wind has one height only: a roughness of {settings.roughness_m:g} m is assumed.")
+        if unused := sorted(
+            {height for kind, height in record.quantities if kind in ("u", "v")} - set(record.heights_m)
+        ):
+            found.append(f"The wind at {unused[-1]:g} m has only one of u and v, and is not used. Add the other.")
         if not record.has_air:
             found.append(
                 f"No temperature or pressure: an air density of {settings.air_density_kg_m3:g} kg/m³ is assumed."
@@ -96,10 +112,10 @@ class WindData:
             self._lon,
             self._lat,
         ]
-        result = Climate(**cached("wind", inputs, lambda: vars(self._run(record, hubs, progress))))
+        result = Climate(**cached("wind", inputs, lambda: vars(self._run(hubs, progress))))
         expected = np.array([record.expected_steps(int(year)) for year in result.years])
         missing = 1 - result.yearly_steps.sum(axis=0) / expected.sum()
-        self._refuse_gaps(missing, result.monthly_steps)
+        self._refuse_gaps(missing, result.monthly_steps * record.step_hours)
         flags.append((missing > 0.001, [f"{share:.1%} of the wind's hours are missing" for share in missing]))
         if record.grid.lon.size * record.grid.lat.size > 1:
             flags.append((~record.grid.contains(self._lon, self._lat), "outside the wind grid: its edge is used"))
@@ -107,22 +123,32 @@ class WindData:
         complete = result.yearly_steps >= (1 - self.settings.max_missing_share) * expected[:, None]
         return WindResult(result, spanned[:, None] & complete & np.isfinite(result.yearly_gross_mwh[..., 0]), flags)
 
-    def _run(self, record: Reanalysis, hubs: Hubs, progress: Progress) -> Climate:
+    def series(self, hubs: Hubs, progress: Progress) -> Iterator[tuple[Floats, Floats]]:
+        """Month by month, each site's speed and power. It needs a record of at least a year."""
+        yield from climate.series(
+            *self._reading(progress, "Hourly output"), hubs, self.settings.fallbacks(), self.atlas
+        )
+
+    def _run(self, hubs: Hubs, progress: Progress) -> Climate:
+        return climate.from_record(*self._reading(progress, "Wind"), hubs, self.settings.fallbacks(), self.atlas)
+
+    def _reading(self, progress: Progress, stage: str) -> tuple[climate.Record, interpolation.Stencil]:
+        """The record at just the nodes that the sites need, and the weights on those."""
+        record = self.record
+        assert record is not None
         stencil = self._stencil(record.grid)
         nodes, renumbered = np.unique(stencil.nodes, return_inverse=True)
         done, total = 0, record.time.size * (2 if self.atlas else 1)
 
         def blocks() -> Iterator[Weather]:
             nonlocal done
+            progress(stage, done / total)
             for weather in record.blocks(nodes):
-                progress("Wind", done / total)
                 yield weather
                 done += weather.time.size
+                progress(stage, done / total)
 
-        stencil = replace(stencil, nodes=renumbered.reshape(stencil.nodes.shape))
-        result = climate.from_record(blocks, stencil, hubs, self.settings.fallbacks(), self.atlas)
-        progress("Wind", 1)
-        return result
+        return blocks, replace(stencil, nodes=renumbered.reshape(stencil.nodes.shape))
 
     def _stencil(self, grid: interpolation.Grid) -> interpolation.Stencil:
         settings = self.settings
@@ -153,7 +179,7 @@ class WindData:
                 "Download a larger box, correct their coordinates, or limit the study with [region]."
             )
 
-    def _refuse_gaps(self, missing: Floats, monthly_steps: Floats) -> None:
+    def _refuse_gaps(self, missing: Floats, monthly_hours: Floats) -> None:
         files, ids, limit = listed(self.paths, most=1), self._turbines["id"], self.settings.max_missing_share
         if (missing > limit).any():
             raise InputError(
@@ -161,9 +187,9 @@ class WindData:
                 f"{listed(ids[missing > limit])}, more than wind.max_missing_share ({limit:.0%}). "
                 "Download the missing months and variables."
             )
-        if (monthly_steps == 0).any():
-            month, site = np.argwhere(monthly_steps == 0)[0]
+        if (scarce := monthly_hours < LEAST_HOURS_PER_MONTH).any():
+            month, site = np.argwhere(scarce)[0]
             raise InputError(
-                f"{files}: all of {calendar.month_name[month + 1]} is missing from the wind at turbine "
+                f"{files}: most of {calendar.month_name[month + 1]} is missing from the wind at turbine "
                 f"{ids.iloc[site]}, so yields would be biased by the season. Add that month."
             )

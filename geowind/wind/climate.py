@@ -7,7 +7,7 @@ results have the shape (site, variant).
 import calendar
 import datetime
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -70,18 +70,34 @@ def from_record(
     record: Record, stencil: Stencil, hubs: Hubs, fallbacks: Fallbacks, atlas: AtlasProfile | None = None
 ) -> Climate:
     """Run through the record; with an atlas twice, as the first pass finds the level to be corrected."""
-    factor: Floats = np.ones(hubs.height_m.shape)
-    exponent = factor
-    if atlas is not None:
-        heights_m = np.hstack([hubs.height_m, atlas.anchor_m(hubs.height_m)])
-        probes, ones = replace(hubs, height_m=heights_m, curve=np.tile(hubs.curve, 2)), np.ones(heights_m.shape)
-        raw = _run(record(), stencil, probes, fallbacks, ones, ones)
-        (hub_ms, anchor_ms), (hub_k, anchor_k) = np.hsplit(raw.mean_ms, 2), np.hsplit(raw.weibull_k, 2)
-        atlas_ms, atlas_k = atlas.at(hubs.height_m)
-        # Beyond the atlas's heights, the record's own shear carries the atlas's figures on to the hub.
-        to_k = hub_k if atlas_k is None else atlas_k * hub_k / anchor_k
-        factor, exponent = weibull_mapping(hub_ms, hub_k, atlas_ms * hub_ms / anchor_ms, to_k)
-    return _run(record(), stencil, hubs, fallbacks, np.nan_to_num(factor, nan=1.0), np.nan_to_num(exponent, nan=1.0))
+    return _run(record(), stencil, hubs, fallbacks, *_correction(record, stencil, hubs, fallbacks, atlas))
+
+
+def series(
+    record: Record, stencil: Stencil, hubs: Hubs, fallbacks: Fallbacks, atlas: AtlasProfile | None = None
+) -> Iterator[tuple[Floats, Floats]]:
+    """Month by month, the speed and power of each site's last variant, with the shape (site, step)."""
+    correction = _correction(record, stencil, hubs, fallbacks, atlas)
+    for weather in record():
+        for _, _, (speed_ms, power_kw) in _months(weather, stencil, hubs, fallbacks, *correction, keep=True):
+            yield speed_ms, power_kw
+
+
+def _correction(
+    record: Record, stencil: Stencil, hubs: Hubs, fallbacks: Fallbacks, atlas: AtlasProfile | None
+) -> tuple[Floats, Floats]:
+    """The factor and exponent on each hub's speeds."""
+    if atlas is None:
+        return np.ones(hubs.height_m.shape), np.ones(hubs.height_m.shape)
+    heights_m = np.hstack([hubs.height_m, atlas.anchor_m(hubs.height_m)])
+    probes, ones = replace(hubs, height_m=heights_m, curve=np.tile(hubs.curve, 2)), np.ones(heights_m.shape)
+    raw = _run(record(), stencil, probes, fallbacks, ones, ones)
+    (hub_ms, anchor_ms), (hub_k, anchor_k) = np.hsplit(raw.mean_ms, 2), np.hsplit(raw.weibull_k, 2)
+    atlas_ms, atlas_k = atlas.at(hubs.height_m)
+    # Beyond the atlas's heights, the record's own shear carries the atlas's figures on to the hub.
+    to_k = hub_k if atlas_k is None else atlas_k * hub_k / anchor_k
+    factor, exponent = weibull_mapping(hub_ms, hub_k, atlas_ms * hub_ms / anchor_ms, to_k)
+    return np.nan_to_num(factor, nan=1.0), np.nan_to_num(exponent, nan=1.0)
 
 
 def from_atlas(atlas: AtlasProfile, hubs: Hubs, fallbacks: Fallbacks) -> Climate:
@@ -101,19 +117,34 @@ def from_atlas(atlas: AtlasProfile, hubs: Hubs, fallbacks: Fallbacks) -> Climate
 def _run(
     blocks: Iterable[Weather], stencil: Stencil, hubs: Hubs, fallbacks: Fallbacks, factor: Floats, exponent: Floats
 ) -> Climate:
-    weights, power_kw = stencil.weights.astype(np.float32), hubs.power_kw.astype(np.float32)
     tally, sectors = _Tally(hubs.height_m.shape), np.zeros((1, SECTORS))
     for weather in blocks:
-        fields, top_m = _node_fields(weather, fallbacks), float(max(weather.speeds_ms))
-        above_ground = top_m > HIGHEST_LEVEL_ABOVE_DISPLACEMENT_M
-        measured_air = weather.pressure_pa is not None and weather.temperature_k is not None
-        thinning = np.cbrt(density.thinning(hubs.height_m * measured_air))
-        sites = (stencil.nodes, weights, hubs.height_m, factor, exponent, thinning, hubs.curve, power_kw)
-        for month, steps in weather.months():
-            tally.add(month, sum_steps(np.ascontiguousarray(fields[..., steps]), top_m, above_ground, *sites))
+        for month, sums, _ in _months(weather, stencil, hubs, fallbacks, factor, exponent):
+            tally.add(month, sums)
         if weather.direction_deg is not None:
             sectors = sectors + _count_sectors(weather.direction_deg)
     return tally.climate(_rose(sectors, stencil, fallbacks))
+
+
+def _months(
+    weather: Weather,
+    stencil: Stencil,
+    hubs: Hubs,
+    fallbacks: Fallbacks,
+    factor: Floats,
+    exponent: Floats,
+    keep: bool = False,
+) -> Iterator[tuple[datetime.date, Floats, Floats]]:
+    """Each month of a block with the kernel's sums and, if they are to be kept, its series."""
+    weights, power_kw = stencil.weights.astype(np.float32), hubs.power_kw.astype(np.float32)
+    fields, top_m = _node_fields(weather, fallbacks), float(max(weather.speeds_ms))
+    above_ground = top_m > HIGHEST_LEVEL_ABOVE_DISPLACEMENT_M
+    measured_air = weather.pressure_pa is not None and weather.temperature_k is not None
+    thinning = np.cbrt(density.thinning(hubs.height_m * measured_air))
+    sites = (stencil.nodes, weights, hubs.height_m, factor, exponent, thinning, hubs.curve, power_kw)
+    for month, steps in weather.months():
+        kept = np.full((2, len(weights), keep * (steps.stop - steps.start)), np.nan, dtype=np.float32)
+        yield month, sum_steps(np.ascontiguousarray(fields[..., steps]), top_m, above_ground, *sites, kept), kept
 
 
 def _node_fields(weather: Weather, fallbacks: Fallbacks) -> Floats:

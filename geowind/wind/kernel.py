@@ -23,11 +23,13 @@ def sum_steps(
     thinning: Floats,
     curve: Ints,
     power_kw: Floats,
+    series: Floats,
 ) -> Floats:
     """Sum the valid steps, speed, squared speed and power over time, for each site and variant.
 
     `fields` has the shape (field, node, time) and holds the profile's `TOP` and `SLOPE`, the `DENSITY` factor on
-    speed, and perhaps `DISPLACEMENT`. `hub_m` to `curve` have the shape (site, variant).
+    speed, and perhaps `DISPLACEMENT`. `hub_m` to `curve` have the shape (site, variant). Unless `series` is
+    empty, it receives the speed and power of the last variant, with the shape (2, site, time).
     """
     n_fields, _, n_steps = fields.shape
     n_sites, n_variants = hub_m.shape
@@ -37,10 +39,10 @@ def sum_steps(
         local = np.zeros((n_fields, n_steps), dtype=np.float32)
         for field in range(n_fields):
             for neighbour in range(nodes.shape[1]):
-                weight, series, into = weights[site, neighbour], fields[field, nodes[site, neighbour]], local[field]
+                weight, values, into = weights[site, neighbour], fields[field, nodes[site, neighbour]], local[field]
                 if weight != 0:
                     for step in range(n_steps):
-                        into[step] += weight * series[step]
+                        into[step] += weight * values[step]
 
         for variant in range(n_variants):
             hub, table = hub_m[site, variant], power_kw[curve[site, variant]]
@@ -64,7 +66,10 @@ def sum_steps(
                 steps += 1
                 speeds += speed
                 squares += speed * speed
-                powers += table[lower] + (position - lower) * (table[lower + 1] - table[lower])
+                power = table[lower] + (position - lower) * (table[lower + 1] - table[lower])
+                powers += power
+                if series.size:
+                    series[0, site, step], series[1, site, step] = speed, power
             sums[STEPS, site, variant], sums[SPEED, site, variant] = steps, speeds
             sums[SQUARE, site, variant], sums[POWER, site, variant] = squares, powers
     return sums

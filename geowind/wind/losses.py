@@ -26,6 +26,6 @@ def site_yield_efficiency(losses: Mapping[str, float]) -> float:
     return efficiency({**losses, "availability": availability, "grid_curtailment": 0.0})
 
 
-def ageing(age_years: Floats, loss_per_year: float) -> Floats:
+def ageing(age_years: Floats, loss_per_year: Floats | float) -> Floats:
     """The share of a new turbine's energy that is left at an age."""
     return (1 - loss_per_year) ** np.maximum(age_years, 0)

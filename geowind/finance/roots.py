@@ -1,0 +1,27 @@
+"""Finding the price at which a value is zero."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from geowind.units import Floats
+
+
+def break_even(value: Callable[[Floats], Floats], guess: Floats, tolerance: float = 1e-4) -> Floats:
+    """The zero of a value that rises with price, for many cases at once; NaN where it does not rise.
+
+    Such values are straight but for the kinks of tax, so the secant method needs only a few steps. (The paper's
+    single linear step, eq. 7.5, ignores that tax cannot be negative.)
+    """
+    before, price = guess, 1.2 * guess + 1
+    value_before, slope = value(before), np.full(np.shape(guess), np.nan)
+    for _ in range(30):
+        value_now = value(price)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            secant = (value_now - value_before) / (price - before)
+        slope = np.where((secant > 0) & np.isfinite(secant), secant, slope)
+        step = np.nan_to_num(value_now / slope)
+        before, value_before, price = price, value_now, price - step
+        if (np.abs(step) <= tolerance * np.maximum(np.abs(price), 1)).all():
+            break
+    return np.where(np.isnan(slope), np.nan, price)

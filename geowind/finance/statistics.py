@@ -1,0 +1,36 @@
+"""What a set of draws says, and how far another seed could move it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geowind.units import Floats
+
+
+def describe(draws: Floats, shares: Sequence[float] = (0.1, 0.5, 0.9)) -> dict[str, float | None]:
+    """The mean and percentiles, each with its standard error. Draws without a value (NaN) are left out.
+
+    >>> describe(np.arange(101.0))["p10"]
+    10.0
+    """
+    ordered = np.sort(draws[np.isfinite(draws)])
+    names = ["mean", *(f"p{100 * share:g}" for share in shares)]
+    if not ordered.size:
+        return dict.fromkeys([key for name in names for key in (name, f"{name}_error")])
+    figures = [
+        (ordered.mean(), ordered.std() / np.sqrt(ordered.size)),
+        *(_percentile(ordered, share) for share in shares),
+    ]
+    return {
+        key: float(number)
+        for name, pair in zip(names, figures, strict=True)
+        for key, number in zip((name, f"{name}_error"), pair, strict=True)
+    }
+
+
+def _percentile(ordered: Floats, share: float) -> tuple[float, float]:
+    """The number of draws below the true percentile is binomial: its standard deviation brackets the error."""
+    spread = np.sqrt(share * (1 - share) / ordered.size)
+    positions = np.clip(share + spread * np.array([-1, 0, 1]), 0, 1) * (ordered.size - 1)
+    below, value, above = np.interp(positions, np.arange(ordered.size), ordered)
+    return value, (above - below) / 2

@@ -1,0 +1,57 @@
+"""`report.html`: the one page on which every command shows its charts and tables. It needs no network."""
+
+import base64
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import jinja2
+import pandas as pd
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+ASSETS = Path(__file__).parent / "assets"
+
+
+@dataclass(frozen=True)
+class Part:
+    title: str
+    text: str = ""
+    chart: "Figure | None" = None
+    table: pd.DataFrame | None = None
+    """With its cells already worded."""
+    headline: bool = False
+    """Whether the terminal shows the table too."""
+
+    @property
+    def picture(self) -> str:
+        drawing = io.BytesIO()
+        if self.chart:
+            self.chart.savefig(drawing, format="svg", metadata={"Date": None})
+        return "data:image/svg+xml;base64," + base64.b64encode(drawing.getvalue()).decode()
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    lead: str
+    facts: Sequence[tuple[str, str]]
+    warnings: Sequence[str]
+    parts: Sequence[Part]
+
+    def write(self, path: Path) -> None:
+        page = template("report.html.j2").render(page=self, style=asset("report.css"))
+        path.write_text(page, encoding="utf-8")
+
+
+@cache
+def template(name: str) -> jinja2.Template:
+    return jinja2.Environment(loader=jinja2.FileSystemLoader(ASSETS), autoescape=True).get_template(name)
+
+
+def asset(name: str | Path) -> str:
+    return (ASSETS / name).read_text(encoding="utf-8")

@@ -1,0 +1,1 @@
+"""What each command puts on the report page."""

@@ -1,0 +1,63 @@
+"""The report of `geowind run`: what moves the fleet's result."""
+
+from typing import Any
+
+import pandas as pd
+
+from geowind.report import wording
+from geowind.report.charts import BLUE, ORANGE, chart, legend
+from geowind.report.page import Page, Part
+
+
+def run_page(summary: dict[str, Any], sensitivity: pd.DataFrame) -> Page:
+    totals, base = summary["totals"], sensitivity.iloc[0]
+    changes = sensitivity.iloc[1:]
+    money, sizes = changes[changes["value_eur"].notna()], changes[changes["value_eur"].isna()]
+    counts = pd.concat([sensitivity.iloc[:1], money.sort_values(["input", "change"])])
+    table = pd.DataFrame(
+        {"Change": ["as given", *(f"{row.input} {row.change:+.0%}" for row in counts[1:].itertuples())]}
+    )
+    table = table.join(
+        counts[list(wording.STRATEGY_LABELS)].rename(columns=wording.STRATEGY_LABELS).reset_index(drop=True)
+    )
+    return Page(
+        title=f"{summary['name']}: what moves the result",
+        lead=wording.describe_basis(summary),
+        facts=[
+            ("Turbines", f"{totals['turbines']:,}"),
+            ("Expected value", wording.money(totals["value_eur"], "EUR")),
+            ("Gain over shutting down", wording.money(totals["gain_eur"], "EUR")),
+        ],
+        warnings=summary["warnings"],
+        parts=[
+            Part(
+                "The fleet's value",
+                "One input is changed at a time, and each turbine's strategy is chosen again.",
+                _tornado(money, (money["value_eur"] - base["value_eur"]) / 1e6, "Change in value, million EUR"),
+            ),
+            Part("Turbines by strategy", table=table),
+            Part(
+                "Spots on which a new turbine is allowed",
+                f"As given, {base['allowed_in_place']:,} spots pass every checked rule. Here new turbines are resized.",
+                _tornado(sizes, sizes["allowed_in_place"] - base["allowed_in_place"], "Change in spots", whole=True),
+            ),
+        ],
+    )
+
+
+def _tornado(rows: pd.DataFrame, effect: pd.Series, label: str, whole: bool = False) -> Any:
+    effects = rows.assign(effect=effect).pivot(index="input", columns="change", values="effect")
+    effects = effects.loc[effects.abs().max(axis=1).sort_values().index]
+    figure, axes = chart(label, height=1.1 + 0.4 * len(effects), whole_x=whole)
+    for change, offset, colour in zip(effects.columns, (0.19, -0.19), (ORANGE, BLUE), strict=True):
+        bars = axes.barh(
+            [row + offset for row in range(len(effects))], effects[change], 0.36, color=colour, label=f"{change:+.0%}"
+        )
+        axes.bar_label(bars, fmt="{:+,.0f}" if whole else "{:+,.1f}", padding=3, fontsize=8.5)
+    axes.set_yticks(range(len(effects)), effects.index)
+    reach = 1.15 * max(effects.abs().max(axis=None), 1 if whole else 0.01)
+    axes.set_xlim(-reach, reach)
+    axes.axvline(0, color="#333", linewidth=0.8)
+    axes.grid(False, axis="y")
+    legend(axes)
+    return figure

@@ -1,0 +1,113 @@
+"""The cash flows of building new turbines."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geowind.finance.cashflow import Project, evaluate
+from geowind.finance.discounting import discount_factors
+from geowind.finance.funding import correction_factor
+from geowind.finance.roots import break_even
+from geowind.strategy.economics import Economics, look_up
+from geowind.strategy.outlook import Outlook
+from geowind.turbine import TurbineType
+from geowind.units import Floats, Ints, PerSite
+from geowind.wind.losses import ageing
+
+EARLY_YEARS = 10
+
+
+@dataclass(frozen=True)
+class NewTurbines(PerSite):
+    """One type of turbine on many sites. `net_mwh` is before ageing."""
+
+    type: TurbineType
+    net_mwh: Floats
+    site_quality: Floats
+    region: np.ndarray
+    """The funding law's name for each site's region."""
+    trade_tax_multiplier: Floats
+
+
+def value_of_building(new: NewTurbines, start: int, outlook: Outlook) -> Floats:
+    """Today's value, by (site, draw), of a turbine that starts in `start` years."""
+    figures = outlook.economics
+    apv = evaluate(building(new, outlook.year + start, outlook), figures.terms(financed=True)).apv
+    return apv / (1 + figures.discount_rate) ** start
+
+
+def marginal_cost_eur_mwh(new: NewTurbines, outlook: Outlook) -> Floats:
+    """The fixed price over the funded years at which the earliest project is expected to be worth nothing (3.3)."""
+    figures = outlook.economics
+    start_year = outlook.year + figures.lead_years
+    project, time = building(new, start_year, outlook), np.arange(figures.life_years + 1)
+    energy_mwh, funded = _energy_mwh(new, time, start_year, outlook), time <= outlook.law.years
+
+    def expected_value(price: Floats) -> Floats:
+        revenue = np.where(funded, energy_mwh * _wide(price), project.revenue)
+        return evaluate(replace(project, revenue=revenue), figures.terms(financed=True)).apv.mean(axis=-1)
+
+    return break_even(expected_value, np.full(new.net_mwh.shape, 70.0))
+
+
+def building(new: NewTurbines, start_year: int, outlook: Outlook) -> Project:
+    """A turbine on each site, paid for on 1 January of `start_year`, with the shape (site, draw, time)."""
+    figures, futures, rated_kw = outlook.economics, outlook.futures, new.type.rated_kw
+    time = np.arange(figures.life_years + 1)
+    years = start_year + time - 1
+    energy_mwh = _energy_mwh(new, time, start_year, outlook)
+
+    def by_quality(figure: float | list[tuple[float, float]]) -> Floats:
+        return _wide(look_up(figure, new.site_quality))
+
+    early = time <= EARLY_YEARS
+    fixed = rated_kw * np.where(early, figures.early_opex_eur_kw, figures.late_opex_eur_kw)
+    per_mwh = np.where(early, by_quality(figures.early_opex_eur_mwh), by_quality(figures.late_opex_eur_mwh))
+    capex = rated_kw * np.maximum(by_quality(figures.capex_eur_kw) + _size_effect_eur_kw(new.type, figures), 0)
+    dismantling = outlook.grown(figures.dismantling_eur_kw * rated_kw, figures.inflation, years + 1)
+
+    return Project(
+        operating=(time >= 1).astype(float),
+        revenue=energy_mwh * _price_eur_mwh(new, time, start_year, outlook),
+        opex=(fixed + per_mwh * energy_mwh) * outlook.grown(futures.opex, figures.opex_growth, years),
+        capex=capex * (outlook.grown(futures.capex, figures.capex_growth, start_year) * (time == 0)),
+        dismantling=dismantling * (time == figures.life_years),
+        tax_rate=outlook.tax_rate(_wide(new.trade_tax_multiplier), years),
+        depreciation_years=figures.depreciation_years,
+    )
+
+
+def _energy_mwh(new: NewTurbines, time: Ints, start_year: int, outlook: Outlook) -> Floats:
+    return _wide(new.net_mwh) * (ageing(time - 0.5, outlook.ageing_per_year) * outlook.wind(start_year + time - 1))
+
+
+def _price_eur_mwh(new: NewTurbines, time: Ints, start_year: int, outlook: Outlook) -> Floats:
+    figures, futures, law = outlook.economics, outlook.futures, outlook.law
+    # The law reviews the factor against the real yield, which cushions an error in the forecast.
+    quality = _wide(new.site_quality) * futures.long_term_yield
+    factor = correction_factor(quality, _wide(new.region), max(start_year - law.award_lead_years, outlook.year), law)
+    guaranteed = factor * outlook.grown(figures.award_eur_mwh * futures.award, figures.award_growth, start_year)
+    market = figures.market_price_eur_mwh * outlook.price_path(start_year + time - 1)
+    if not figures.two_sided_premium:
+        return np.maximum(guaranteed * (time <= law.years), market)
+
+    # The owner may leave for good in the first years, and does so when the expected prices say that it pays.
+    weight = (
+        discount_factors(figures.discount_rate, time.size) * ageing(time - 0.5, outlook.ageing_per_year) * (time > 0)
+    )
+    worth_staying = np.cumsum((guaranteed - market.mean(axis=0)) * weight, axis=-1)
+    last_years = np.minimum([law.years, *range(figures.opt_out_years + 1)], time[-1])
+    return np.where(time <= last_years[worth_staying[..., last_years].argmax(axis=-1)][..., None], guaranteed, market)
+
+
+def _size_effect_eur_kw(turbine: TurbineType, figures: Economics) -> float:
+    effects = figures.capex_size_effects
+    return (
+        effects.eur_kw_per_mw * (turbine.rated_kw / 1000 - effects.reference_mw)
+        + effects.eur_kw_per_w_m2 * (turbine.specific_power_w_m2 - effects.reference_w_m2)
+        + effects.eur_kw_per_hub_m * (turbine.hub_height_m - effects.reference_hub_m)
+    )
+
+
+def _wide(per_site: np.ndarray) -> np.ndarray:
+    return per_site[:, None, None]

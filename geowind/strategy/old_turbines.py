@@ -1,0 +1,152 @@
+"""The cash flows of running old turbines on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geowind.finance.cashflow import Project, evaluate
+from geowind.finance.funding import Funding
+from geowind.finance.roots import break_even
+from geowind.finance.tax import write_off
+from geowind.strategy.economics import look_up
+from geowind.strategy.outlook import Outlook
+from geowind.units import Floats, Ints, PerSite
+from geowind.wind.losses import ageing
+
+DESIGN_LIFE_YEARS = 20
+NO_LIMIT = 1000
+
+
+@dataclass(frozen=True)
+class OldTurbines(PerSite):
+    """`net_mwh` is before ageing. Dates are fractional years. The operator's own figures are NaN where not given."""
+
+    rated_kw: Floats
+    net_mwh: Floats
+    site_quality: Floats
+    commissioned: Floats
+    funding: Funding
+    trade_tax_multiplier: Floats
+    opex_eur: Floats
+    contract_price_eur_mwh: Floats
+    contract_end: Floats
+    right_end: Floats
+    """When the lease or the permit ends."""
+
+    def funded_years(self, year: int) -> Ints:
+        """In how many calendar years from `year` on each turbine still draws funding."""
+        return np.maximum(np.ceil(self.funding.end - year), 0).astype(int)
+
+    def limit(self, outlook: Outlook) -> Ints:
+        """How many more years each turbine may run."""
+        figures = outlook.economics
+        limit = np.nan_to_num(np.floor(self.right_end - outlook.year), nan=NO_LIMIT)
+        if figures.max_extension_years is not None:
+            limit = np.minimum(limit, self.funded_years(outlook.year) + figures.max_extension_years)
+        if figures.max_age_years is not None:
+            # The year in which a turbine reaches the age is its last, as with funding.
+            limit = np.minimum(limit, np.ceil(self.commissioned + figures.max_age_years - outlook.year))
+        return np.maximum(limit, 0).astype(int)
+
+    def due(self, outlook: Outlook) -> Ints:
+        """How many more years each turbine runs if nothing is done: until funding ends, or a limit."""
+        return np.minimum(self.funded_years(outlook.year), self.limit(outlook))
+
+
+def value_of_running(old: OldTurbines, stops: Ints, outlook: Outlook, price_eur_mwh: Floats | None = None) -> Floats:
+    """The value of running each turbine for each of its `stops` (site, option) more years, by (site, option, draw)."""
+    return evaluate(running_on(old, stops, outlook, price_eur_mwh), outlook.economics.terms(financed=False)).apv
+
+
+def running_on(old: OldTurbines, stops: Ints, outlook: Outlook, price_eur_mwh: Floats | None = None) -> Project:
+    """Each turbine run until each stop and then dismantled, with the shape (site, option, draw, time).
+
+    The original investment and its loans are sunk; what is left of its depreciation still lowers tax.
+    `price_eur_mwh` (site, option) takes the place of the first year's market price, and of any contract.
+    """
+    figures, stop = outlook.economics, stops[..., None, None]
+    time = np.arange(stops.max() + 1)
+    years = outlook.year + time - 1
+    operating = ((time >= 1) & (time <= stop)) * np.clip(years + 1 - _wide(old.commissioned), 0, 1)
+    age = years + 0.5 - _wide(old.commissioned)
+    rated_kw = _wide(old.rated_kw)
+
+    expected_mwh = _wide(old.net_mwh) * ageing(age, outlook.ageing_per_year)
+    energy_mwh = expected_mwh * outlook.wind(years)
+
+    since_funding = time - _wide(old.funded_years(outlook.year))
+    assessed = (since_funding >= 0) & (since_funding % figures.assessment_years == 0) & (time < stop)
+    dismantling = outlook.grown(figures.dismantling_eur_kw * rated_kw, figures.inflation, years + 1)
+
+    years_to_depreciate = _wide(old.commissioned) + figures.depreciation_years - (years + 1)
+    book_value = figures.old_capex_eur_kw * rated_kw * np.clip(years_to_depreciate / figures.depreciation_years, 0, 1)
+    charge = -np.diff(book_value, axis=-1, prepend=book_value[..., :1])
+
+    return Project(
+        operating=operating,
+        revenue=energy_mwh * _price_eur_mwh(old, years, outlook, price_eur_mwh),
+        opex=_opex_eur(old, years, energy_mwh, outlook),
+        capex=assessed * outlook.grown(figures.assessment_eur, figures.inflation, years + 1),
+        dismantling=dismantling * (time == stop),
+        tax_rate=outlook.tax_rate(_wide(old.trade_tax_multiplier), years),
+        depreciation_years=figures.assessment_years,
+        earlier_depreciation=write_off(charge, book_value[..., :1], operating),
+        provided_for=True,
+    )
+
+
+def break_even_price_eur_mwh(old: OldTurbines, outlook: Outlook) -> Floats:
+    """The first year's market price above which some extension is expected to pay; NaN where none is open."""
+    horizon, due = outlook.economics.horizon_years, old.due(outlook)
+    prices = np.full(due.shape, np.nan)
+    (sites,) = np.nonzero(due < np.minimum(old.limit(outlook), horizon))
+    if not sites.size:
+        return prices
+    old, due = old.take(sites), due[sites, None]
+
+    def needed(stops: Ints, view: Outlook, guess: Floats) -> Floats:
+        def gain(price: Floats) -> Floats:
+            longer, shorter = (value_of_running(old, stop, view, price) for stop in (stops, due))
+            return (longer - shorter).mean(axis=-1)
+
+        return break_even(gain, guess, tolerance=1e-3)
+
+    # The central case finds the length that needs the least; the draws then settle its price.
+    stops = np.clip(np.arange(1, horizon + 1), due + 1, np.minimum(old.limit(outlook), horizon)[:, None])
+    central = np.nan_to_num(needed(stops, outlook.central(), np.full(stops.shape, 50.0)), nan=1e6)
+    best = central.argmin(axis=1)[:, None]
+    prices[sites] = needed(np.take_along_axis(stops, best, 1), outlook, np.take_along_axis(central, best, 1))[:, 0]
+    return np.maximum(prices, 0)
+
+
+def _price_eur_mwh(old: OldTurbines, years: Ints, outlook: Outlook, level_eur_mwh: Floats | None) -> Floats:
+    if level_eur_mwh is not None:
+        sold: Floats = level_eur_mwh[..., None, None] * outlook.price_path(years)
+    else:
+        sold = outlook.economics.market_price_eur_mwh * outlook.price_path(years)
+        if np.isfinite(old.contract_price_eur_mwh).any():
+            end = np.where(np.isnan(old.contract_price_eur_mwh), 0, np.nan_to_num(old.contract_end, nan=np.inf))
+            bound = np.clip(_wide(end) - years, 0, 1)
+            sold = bound * _wide(np.nan_to_num(old.contract_price_eur_mwh)) + (1 - bound) * sold
+    return old.funding.take((slice(None), None, None)).price_eur_mwh(years, sold)
+
+
+def _opex_eur(old: OldTurbines, years: Ints, energy_mwh: Floats, outlook: Outlook) -> Floats:
+    figures = outlook.economics
+
+    def wear(year: Ints | int) -> Floats:
+        return (1 + figures.old_opex_age_growth) ** np.maximum(
+            year + 0.5 - _wide(old.commissioned) - DESIGN_LIFE_YEARS, 0
+        )
+
+    # The operator's own figure is that of the first year, with its wear so far.
+    stated = _wide(np.isfinite(old.opex_eur))
+    usual = figures.old_opex_eur_turbine + figures.old_opex_eur_kw * _wide(old.rated_kw)
+    fixed = np.where(stated, _wide(old.opex_eur) / wear(outlook.year), usual)
+    per_mwh = np.where(stated, 0, _wide(look_up(figures.old_opex_eur_mwh, old.site_quality)))
+    rise = outlook.grown(wear(years), figures.opex_growth, years)
+    return (fixed + per_mwh * energy_mwh) * rise * outlook.futures.old_opex
+
+
+def _wide(per_site: np.ndarray) -> np.ndarray:
+    return per_site[:, None, None, None]

@@ -1,0 +1,41 @@
+"""What holds for every site: prices, law and the futures that may come."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geowind.finance.funding import FundingLaw
+from geowind.finance.tax import german_tax_rate
+from geowind.strategy.economics import Economics, look_up
+from geowind.strategy.risk import Futures
+from geowind.units import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Outlook:
+    year: int
+    economics: Economics
+    law: FundingLaw
+    ageing_per_year: float
+    futures: Futures
+
+    def central(self) -> "Outlook":
+        return replace(self, futures=Futures.central())
+
+    def grown(self, amount: Floats | float, growth: float, years: Ints | int) -> Floats:
+        """An amount of the first year, in other calendar years."""
+        return amount * (1.0 + growth) ** (np.asarray(years) - self.year)
+
+    def price_path(self, years: Ints) -> Floats:
+        """The market price of each draw and calendar year, as a multiple of the first year's expected one."""
+        return self.grown(self.futures.price[:, years - self.year + 1], self.economics.market_price_growth, years)
+
+    def wind(self, years: Ints) -> Floats:
+        """The energy of each draw and calendar year, as a multiple of the expected one."""
+        return self.futures.long_term_yield * self.futures.weather[:, years - self.year + 1]
+
+    def tax_rate(self, trade_tax_multiplier: Floats, years: Ints) -> Floats:
+        figures = self.economics
+        corporate = look_up(figures.corporate_tax_rate, years.astype(float))
+        multiplier = np.maximum(trade_tax_multiplier, figures.min_trade_tax_multiplier)
+        return german_tax_rate(corporate, figures.solidarity_surcharge, figures.trade_tax_base_rate, multiplier)

@@ -1,0 +1,99 @@
+"""The futures over which every option of every turbine is valued."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
+from scipy.signal import lfilter
+from scipy.special import ndtri
+
+from geowind.finance.distributions import stream
+from geowind.schema import Section, Share
+from geowind.units import Floats
+
+# Longer than the latest start and the longest life together.
+YEARS_DRAWN = 102
+
+
+def _criterion(given: Any, check: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return check(given)
+    except ValueError:
+        raise ValueError(
+            'give "mean", or a percentile from "p1" to "p99", such as "p10" for a cautious owner'
+        ) from None
+
+
+class Risk(Section):
+    """Standard deviations, as shares of the expected figure."""
+
+    draws: Annotated[int, Field(ge=20, le=20_000)] = 200
+    decide_by: Annotated[
+        Literal["mean"] | Annotated[str, Field(pattern=r"^[pP][1-9]\d?$")], WrapValidator(_criterion)
+    ] = "mean"
+    yield_sd: Share
+    weather_sd: Share
+    price_sd: Share
+    price_persistence: Share
+    award_sd: Share
+    capex_sd: Share
+    opex_sd: Share
+    old_opex_sd: Share
+
+    def score(self, values: Floats, axis: int) -> Floats:
+        """What the owner judges an option by."""
+        if self.decide_by == "mean":
+            return values.mean(axis=axis)
+        return np.percentile(values, int(self.decide_by[1:]), axis=axis)
+
+
+@dataclass(frozen=True)
+class Futures:
+    """Factors on the expected figures, each with a mean of one.
+
+    `weather` and `price` have the shape (draw, year), where year 1 is the first to decide; the others (draw, 1).
+    All turbines share them, so that a turbine's result does not depend on its row or on the others.
+    """
+
+    long_term_yield: Floats
+    weather: Floats
+    price: Floats
+    award: Floats
+    capex: Floats
+    opex: Floats
+    old_opex: Floats
+
+    @property
+    def draws(self) -> int:
+        return len(self.price)
+
+    @classmethod
+    def central(cls) -> "Futures":
+        """The one future in which everything comes as expected."""
+        once, yearly = np.ones((1, 1)), np.ones((1, YEARS_DRAWN))
+        return cls(once, yearly, yearly, once, once, once, once)
+
+    @classmethod
+    def drawn(cls, risk: Risk, seed: int) -> "Futures":
+        """Lognormal factors from a Latin hypercube. The price drifts off its path, and is drawn back towards it."""
+
+        def scores(name: str, columns: int = 1) -> Floats:
+            strata = ndtri((np.arange(risk.draws) + 0.5) / risk.draws)
+            return stream(seed, name).permuted(np.tile(strata, (columns, 1)), axis=1).T
+
+        def factors(normal: Floats, sd: float) -> Floats:
+            values = np.exp(np.sqrt(np.log1p(sd**2)) * normal)
+            return np.ascontiguousarray(values / values.mean(axis=0))
+
+        shocks = scores("price", YEARS_DRAWN) * (np.arange(YEARS_DRAWN) > 0)
+        drift = lfilter([np.sqrt(1 - risk.price_persistence**2)], [1, -risk.price_persistence], shocks, axis=1)
+        return cls(
+            long_term_yield=factors(scores("yield"), risk.yield_sd),
+            weather=factors(scores("weather", YEARS_DRAWN), risk.weather_sd),
+            price=factors(drift, risk.price_sd),
+            award=factors(scores("award"), risk.award_sd),
+            capex=factors(scores("capex"), risk.capex_sd),
+            opex=factors(scores("opex"), risk.opex_sd),
+            old_opex=factors(scores("old opex"), risk.old_opex_sd),
+        )

@@ -1,0 +1,155 @@
+"""`geowind bid`: the best bids over repeated auction rounds."""
+
+import logging
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from geowind.errors import InputError
+from geowind.finance.discounting import discount_factors
+from geowind.finance.distributions import Distribution
+from geowind.inputs.auctions import read_rounds
+from geowind.inputs.toml import validate
+from geowind.policy import bidding, clearing
+from geowind.report.pages.bid import bid_page
+from geowind.schema import NonNegative, Positive, Rate, Section, Share
+from geowind.study.file import paths_in, read_with_overrides
+from geowind.study.outcome import Outcome
+from geowind.study.settings import File, Name
+from geowind.study.summary import FORMAT_VERSION, provenance, relative
+from geowind.units import Floats
+
+Price = Annotated[float, Field(ge=15, le=1000)]
+
+
+class PastRounds(Section):
+    path: File
+    last: Annotated[int, Field(ge=3)] = 8
+
+
+class Learning(Section):
+    rate: Share = 0.0
+    installed_gw: Positive = 1.0
+    added_gw_per_round: NonNegative = 0.0
+    lowers: Literal["all", "floor"] = "all"
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.rate and not {"installed_gw", "added_gw_per_round"} <= self.model_fields_set:
+            raise ValueError("a learning rate needs installed_gw and added_gw_per_round")
+        return self
+
+
+class BidFile(Section):
+    name: Name
+    note: str = ""
+    marginal_cost_eur_mwh: Price
+    net_mwh: Positive
+    funded_years: Annotated[int, Field(ge=1, le=50)] = 20
+    discount_rate: Rate
+    rounds: Annotated[int, Field(ge=1, le=40)]
+    rounds_per_year: Positive | None = None
+    ceiling_eur_mwh: Price
+    step_eur_mwh: Annotated[float, Field(ge=0.01, le=5)] = 0.01
+    clearing_price: Distribution | None = None
+    past_rounds: PastRounds | None = None
+    learning: Learning = Learning()
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.clearing_price is None) == (self.past_rounds is None):
+            raise ValueError("give either clearing_price or past_rounds")
+        if self.learning.lowers == "floor" and (self.clearing_price is None or self.clearing_price.low is None):
+            raise ValueError('learning.lowers = "floor" needs a clearing_price with a low. Set it to "all"')
+        return self
+
+
+def bid(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Outcome:
+    """Find the best bids for the auctions that a file describes."""
+    path = Path(path)
+    file = validate(BidFile, read_with_overrides(path, overrides or {}), path)
+    prices = np.arange(file.ceiling_eur_mwh, 0, -file.step_eur_mwh)[::-1].round(6)
+    chances, past, step, warnings = _chances(file, prices)
+
+    cost, discount = file.marginal_cost_eur_mwh, (1 + file.discount_rate) ** (-1 / (file.rounds_per_year or np.inf))
+    strategies = {
+        "pay_as_bid": bidding.pay_as_bid(prices, chances, cost, discount),
+        "uniform": bidding.uniform_price(prices, chances, cost, discount),
+        "uniform_at_cost": bidding.uniform_price(prices, chances, cost, discount, truthful=True),
+    }
+    worth_mwh = file.net_mwh * discount_factors(file.discount_rate, file.funded_years + 1)[1:].sum()
+    table = pd.concat(
+        [_table(name, bids, prices, chances, worth_mwh) for name, bids in strategies.items()], ignore_index=True
+    )
+
+    if strategies["pay_as_bid"].chance_by_round[-1] < 0.01:
+        warnings.append("The clearing price is almost never above the marginal cost, so no bid is worth placing.")
+    warnings = [file.note, *warnings] if file.note else warnings
+    for warning in warnings:
+        logging.getLogger("geowind").warning("%s", warning)
+    inputs = [path, *paths_in(file.model_dump())]
+    summary = {
+        "format_version": FORMAT_VERSION,
+        **file.model_dump(include={"name", "marginal_cost_eur_mwh"}),
+        **{
+            name: {
+                "bids_eur_mwh": [None if np.isnan(price) else price for price in bids.bid.tolist()],
+                "chances": bids.chance.tolist(),
+                "chance_of_award": float(bids.chance_by_round[-1]),
+                "expected_profit_eur": float(bids.profit[0] * worth_mwh),
+            }
+            for name, bids in strategies.items()
+        },
+        "step_per_round": step,
+        "warnings": warnings,
+        "settings": relative(file.model_dump(exclude_none=True), path.parent),
+        **provenance(None, inputs, path.parent),
+    }
+    return Outcome(summary, {"bids": table}, partial(bid_page, summary, table, past), inputs)
+
+
+def _chances(file: BidFile, prices: Floats) -> tuple[Floats, pd.DataFrame | None, float | None, list[str]]:
+    """The chances by round and price; and, if they are fitted, the past rounds, the fitted step and any warning."""
+    # A stated distribution is that of the first round; past rounds end one round before it.
+    learning, rounds = file.learning, np.arange(file.rounds) + (file.past_rounds is not None)
+    installed_gw = learning.installed_gw + learning.added_gw_per_round * rounds
+    factor = bidding.learning_factor(installed_gw, learning.installed_gw, learning.rate)
+    if file.clearing_price:
+        return clearing.stated_chances(prices, file.clearing_price, factor, learning.lowers == "floor"), None, None, []
+    assert file.past_rounds is not None
+    past, by_mean = read_rounds(file.past_rounds.path)
+    if len(past) < 3:
+        raise InputError(f"{file.past_rounds.path} holds fewer than 3 rounds. Add some, or state clearing_price.")
+    past["fitted"] = past.index >= len(past) - file.past_rounds.last
+    used = past["clearing_eur_mwh"][past["fitted"]].to_numpy()
+    step = clearing.fit_steps(used)
+    warnings = [
+        f"The forecast starts from {used[-1]:.1f} EUR/MWh, the round of {past['date'].iloc[-1]:%Y-%m-%d}, "
+        "and does not carry on a trend."
+    ]
+    if by_mean:
+        warnings.append(
+            "The table gives mean awards. The highest winning bids lay above them, so these bids are cautious."
+        )
+    return clearing.fitted_chances(prices, used[-1], step, factor), past, step, warnings
+
+
+def _table(name: str, bids: bidding.Bids, prices: Floats, chances: Floats, worth_mwh: float) -> pd.DataFrame:
+    low, high = (prices[np.maximum((chances >= share).sum(axis=1) - 1, 0)] for share in (0.9, 0.1))
+    return pd.DataFrame(
+        {
+            "pricing": name,
+            "round": np.arange(len(chances)) + 1,
+            "bid_eur_mwh": bids.bid,
+            "chance": bids.chance,
+            "chance_by_then": bids.chance_by_round,
+            "expected_profit_eur": bids.profit * worth_mwh,
+            "clearing_p10_eur_mwh": low,
+            "clearing_p90_eur_mwh": high,
+        }
+    )

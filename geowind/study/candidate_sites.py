@@ -1,0 +1,77 @@
+"""The sites that could bid in an auction: the fleet's positions or a lattice, screened by rules and grid."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geowind.errors import InputError, suggestion
+from geowind.flags import SAMPLE_FLAG
+from geowind.siting.lattice import lattice
+from geowind.study.inputs import Inputs
+from geowind.study.layers import load_layers
+from geowind.study.settings import Candidate
+from geowind.study.siting import assess_sites, describe_unchecked, reach_m
+from geowind.units import WGS84
+
+GRID_KINDS = ("grid", "power_line")
+
+
+@dataclass(frozen=True)
+class CandidateSites:
+    turbine: Candidate
+    table: gpd.GeoDataFrame
+    """Every site with the turbine on it, and the `reason` for which it is left out, if any."""
+    warnings: list[str]
+
+
+def candidate_sites(inputs: Inputs) -> CandidateSites:
+    settings, turbine = inputs.settings, _turbine(inputs)
+    size, limit_m = turbine.type(), settings.incentives.max_grid_distance_m
+    places, warnings = _places(inputs)
+    table = places.assign(
+        rated_kw=size.rated_kw,
+        hub_height_m=size.hub_height_m,
+        rotor_diameter_m=size.rotor_diameter_m,
+        commissioned=pd.Series(pd.NaT, index=places.index, dtype="datetime64[s]"),
+        model=size.name,
+        manufacturer="",
+        flags=SAMPLE_FLAG if settings.sample else "",
+    )
+    grid = next((kind for kind in GRID_KINDS if any(layer.kind == kind for layer in settings.layers)), None)
+    reach = max(reach_m(inputs.rule_set, [size]), limit_m if grid else 0)
+    layers = load_layers(settings.layers, table, inputs.region, reach, inputs.progress)
+    siting = assess_sites(table, layers, inputs.rule_set, [size], inputs.progress)
+    table = table.join(siting.columns(np.zeros(len(table), dtype=int)).drop(columns="largest_allowed"))
+
+    far = table[f"distance_{grid}_m"] > limit_m if grid else np.zeros(len(table), dtype=bool)
+    table["reason"] = np.select([~table["allowed_in_place"], far], ["blocked by a rule", "too far from the grid"], "")
+    warnings += [warning for warning in siting.warnings if f"No rule uses the layer {grid}:" not in warning]
+    if not grid:
+        warnings.append(
+            'There is no layer of the kind "grid" or "power_line", so distance to the grid screens no site.'
+        )
+    return CandidateSites(turbine, table, [*warnings, *describe_unchecked(table[table["reason"] == ""], "site")])
+
+
+def _turbine(inputs: Inputs) -> Candidate:
+    by_name, name = {c.type().name: c for c in inputs.settings.repowering.turbines}, inputs.settings.incentives.turbine
+    if name is not None and name not in by_name:
+        raise InputError(
+            f'{inputs.file.path}: incentives.turbine "{name}" is no candidate. {suggestion(name, by_name)}'
+        )
+    return by_name[name or next(iter(by_name))]
+
+
+def _places(inputs: Inputs) -> tuple[gpd.GeoDataFrame, list[str]]:
+    settings = inputs.settings
+    if (settings.incentives.sites or ("fleet" if settings.fleet else "lattice")) == "fleet":
+        return inputs.fleet.turbines[["id", "lon", "lat", "municipality", "geometry"]], inputs.fleet_warnings()
+    if inputs.region is None:
+        raise InputError(f"{inputs.file.path}: a lattice of sites needs a [region] to cover. Add one, or a [fleet].")
+    lon, lat = lattice(inputs.region, settings.incentives.spacing_m)
+    if not lon.size:
+        raise InputError(f"{inputs.file.path}: no site of the lattice falls in the region. Lower incentives.spacing_m.")
+    places = {"id": [f"site {number + 1}" for number in range(lon.size)], "lon": lon, "lat": lat, "municipality": ""}
+    return gpd.GeoDataFrame(places, geometry=gpd.points_from_xy(lon, lat), crs=WGS84), inputs.sample_warnings()

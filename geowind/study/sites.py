@@ -1,0 +1,71 @@
+"""A study's turbines and settings in the form that the decision works on."""
+
+import numpy as np
+import pandas as pd
+
+from geowind.finance.funding import cohort_funding, fractional_year, funding_end
+from geowind.inputs.presets import read_funding_law
+from geowind.inputs.trade_tax import read_multipliers
+from geowind.strategy.new_turbines import NewTurbines
+from geowind.strategy.old_turbines import OldTurbines
+from geowind.strategy.outlook import Outlook
+from geowind.strategy.risk import Futures
+from geowind.study.energy import Energy
+from geowind.study.settings import Settings
+from geowind.units import Bools, Floats
+
+
+def make_outlook(settings: Settings) -> Outlook:
+    law, futures = read_funding_law(settings.economics.bill_factors), Futures.drawn(settings.risk, settings.seed)
+    return Outlook(settings.year, settings.economics, law, settings.energy.ageing_per_year, futures)
+
+
+def trade_tax(table: pd.DataFrame, settings: Settings) -> tuple[Floats, Bools]:
+    """Each site's multiplier, and which sites a given table lacks."""
+    path = settings.economics.trade_tax_table
+    found = table["municipality"].map(read_multipliers(path) if path else {}).to_numpy(dtype=float)
+    return np.nan_to_num(found, nan=settings.economics.trade_tax_multiplier), np.isnan(found) & (path is not None)
+
+
+def last_funded_day(table: pd.DataFrame, outlook: Outlook) -> pd.Series:
+    by_law = funding_end(_commissioned(table, outlook), table["rated_kw"].to_numpy(), outlook.law)
+    return table["funding_end"].fillna(by_law) if "funding_end" in table else by_law
+
+
+def old_turbines(energy: Energy, multiplier: Floats, outlook: Outlook) -> OldTurbines:
+    table, quality = energy.table, energy.site_quality[:, 0]
+    commissioned, region = _commissioned(table, outlook), outlook.law.region_of(table["municipality"])
+    end = last_funded_day(table, outlook)
+    funding = cohort_funding(commissioned, end, quality, energy.statutory_quality, region, outlook.law)
+
+    def stated(column: str) -> Floats:
+        if column not in table:
+            return np.full(len(table), np.nan)
+        values = table[column]
+        return fractional_year(values + pd.Timedelta(days=1)) if values.dtype.kind == "M" else values.to_numpy()
+
+    return OldTurbines(
+        rated_kw=table["rated_kw"].to_numpy(),
+        net_mwh=energy.net_mwh[:, 0],
+        site_quality=quality,
+        commissioned=fractional_year(commissioned),
+        funding=funding.with_tariffs(stated("tariff_eur_mwh")),
+        trade_tax_multiplier=multiplier,
+        opex_eur=stated("opex_eur"),
+        contract_price_eur_mwh=stated("contract_price_eur_mwh"),
+        contract_end=stated("contract_end"),
+        right_end=np.fmin.reduce([stated(end) for end in ("lease_end", "permit_end", "retired")]),
+    )
+
+
+def new_turbines(energy: Energy, settings: Settings, multiplier: Floats, outlook: Outlook) -> list[NewTurbines]:
+    region = outlook.law.region_of(energy.table["municipality"])
+    return [
+        NewTurbines(turbine, energy.net_mwh[:, variant], energy.site_quality[:, variant], region, multiplier)
+        for variant, turbine in enumerate(settings.candidates(), 1)
+    ]
+
+
+def _commissioned(table: pd.DataFrame, outlook: Outlook) -> pd.Series:
+    """A turbine of unknown age is taken to have just left its funding."""
+    return table["commissioned"].fillna(pd.Timestamp(outlook.year - outlook.law.years - 1, 7, 1))
