@@ -4,7 +4,17 @@ from pathlib import Path
 import geowind
 
 PACKAGE = Path(geowind.__file__).parent
-FLOORS = {"cli": 5, "study": 4, "inputs": 3, "report": 3, "strategy": 2, "wind": 1, "siting": 1, "finance": 1}
+FLOORS = {
+    "cli": 5,
+    "study": 4,
+    "inputs": 3,
+    "report": 3,
+    "strategy": 2,
+    "policy": 2,
+    "wind": 1,
+    "siting": 1,
+    "finance": 1,
+}
 
 
 def test_no_floor_imports_upward_and_the_models_do_not_know_each_other():

@@ -4,12 +4,13 @@ Index 0 of time is the valuation date and holds what is paid at once; index t ho
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from geowind.finance.debt import Annuities, Loan, Sculpted
 from geowind.finance.discounting import present_value
-from geowind.finance.tax import provision, straight_line, tax_due
+from geowind.finance.tax import after_tax, provision, straight_line, tax_saved
 from geowind.units import Floats
 
 
@@ -44,51 +45,53 @@ class Terms:
 
 @dataclass(frozen=True)
 class CashFlows:
+    project: Project
     depreciation: Floats
+    """Of what is bought from the valuation date on."""
     provision: Floats | float
     ebit: Floats
-    tax: Floats
-    """As if there were no debt."""
     available: Floats
-    """For debt service: revenue less OPEX and that tax."""
-    free_cash_flow: Floats
+    """For debt service: revenue less OPEX and `tax`."""
     loan: Loan | None
     tax_shield: Floats | float
     apv: Floats
 
     @property
+    def tax(self) -> Floats:
+        """As if there were no debt."""
+        return (self.project.revenue - self.project.opex) * self.project.operating - self.available
+
+    @cached_property
+    def free_cash_flow(self) -> Floats:
+        return self.available - self.project.capex - self.project.dismantling
+
+    @property
     def to_equity(self) -> Floats:
-        flows = self.free_cash_flow + self.tax_shield
-        return flows + self.loan.drawdown - self.loan.service if self.loan else flows
+        return self.free_cash_flow + (self.tax_shield + (self.loan.drawdown - self.loan.service) if self.loan else 0)
 
 
-def evaluate(project: Project, terms: Terms, charges: CashFlows | None = None) -> CashFlows:
+def evaluate(project: Project, terms: Terms, earlier: CashFlows | None = None) -> CashFlows:
     """Value a project by its adjusted present value (eq. 6.1): free cash flow, plus the tax that interest saves.
 
-    `charges` is an earlier result for the same outlays, whose depreciation and provision are then reused.
+    `earlier` is a result for the same outlays, whose depreciation and provision are then reused.
     """
-    operating = project.operating
-    margin = (project.revenue - project.opex) * operating
-    if charges:
-        depreciation, provided = charges.depreciation, charges.provision
+    operating, nothing = project.operating, np.zeros(project.operating.shape[-1])
+    if earlier:
+        depreciation, provided = earlier.depreciation, earlier.provision
     else:
-        depreciation = (
-            straight_line(project.capex, project.depreciation_years, operating) + project.earlier_depreciation
-        )
+        depreciation = straight_line(project.capex, project.depreciation_years, operating)
         provided = 0.0 if project.provided_for else provision(project.dismantling, operating, terms.provision_rate)
-    ebit = margin - (depreciation + provided)
-    tax = tax_due(ebit, project.tax_rate, terms.carry_losses)
-    available = margin - tax
-    free_cash_flow = available - (project.capex + project.dismantling)
-    apv = present_value(free_cash_flow, terms.discount_rate)
+    charges, rate = (depreciation, provided + (project.earlier_depreciation + nothing)), project.tax_rate + nothing
+    ebit, available = after_tax(operating, project.revenue, project.opex, charges, rate, terms.carry_losses)
+    inflow, *outlays = (present_value(f, terms.discount_rate) for f in (available, project.capex, project.dismantling))
+    apv = inflow - sum(outlays)
     if terms.debt is None:
-        return CashFlows(depreciation, provided, ebit, tax, available, free_cash_flow, None, 0.0, apv)
+        return CashFlows(project, depreciation, provided, ebit, available, None, 0.0, apv)
 
-    loan = terms.debt.loan(available, np.asarray(project.capex))
-    # Interest saves only tax that would have been paid, which the paper's "rate x interest" overlooks.
-    tax_shield = tax - tax_due(ebit - loan.interest, project.tax_rate, terms.carry_losses)
-    apv = apv + present_value(tax_shield, loan.rate)
-    return CashFlows(depreciation, provided, ebit, tax, available, free_cash_flow, loan, tax_shield, apv)
+    loan = terms.debt.loan(available, project.capex)
+    shield = tax_saved(ebit, loan.interest, rate, terms.carry_losses)
+    apv = apv + present_value(shield, loan.rate)
+    return CashFlows(project, depreciation, provided, ebit, available, loan, shield, apv)
 
 
 def capm(risk_free_rate: Floats | float, market_return: Floats | float, beta: Floats | float) -> Floats | float:

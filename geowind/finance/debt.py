@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geowind.finance.discounting import discount_factors
+from geowind.finance.statistics import across_draws
 from geowind.units import Floats
 
 
@@ -64,10 +65,7 @@ class Sculpted:
 
     def loan(self, available: Floats, capex: Floats) -> Loan:
         repaying, spending = self.tenor.repaying(available.shape[-1]), _expected(capex)
-        if self.confidence is None:
-            counted_on = _expected(available)
-        else:
-            counted_on = np.quantile(available, 1 - self.confidence, axis=-2, keepdims=True, method="lower")
+        counted_on = across_draws(available, 1 - self.confidence) if self.confidence else _expected(available)
         capacity = repaying * np.maximum(counted_on, 0) / self.dscr
         affordable, needed = self.tenor.worth(capacity), self.tenor.worth(spending)
         share = np.minimum(_ratio(affordable, needed), self.max_share)

@@ -36,7 +36,7 @@ def internal_rate(flows: Floats) -> Floats:
     )
 
 
-@numba.njit(cache=True)
+@numba.njit(cache=True, nogil=True)
 def _internal_rates(series: Floats) -> Floats:
     # Discount factors from a rate of 1,000 % down to one of -80 %, closest where returns usually lie.
     steps = 1 / (

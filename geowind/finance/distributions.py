@@ -59,41 +59,45 @@ class Distribution(Section):
     def sample(self, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
         if self.values:
             return random.choice(np.array(self.values), size)
+        family, parameters = self._family()
         if self.distribution in _UNBOUNDED and (self.low, self.high) != (None, None):
-            return self._family().ppf(random.uniform(*self._kept(), size))
-        return self._family().rvs(size, random_state=random)
+            return family.ppf(random.uniform(*self._kept(), size), *parameters)
+        return family.rvs(*parameters, size=size, random_state=random)
 
     def at_least(self, value: Floats) -> Floats:
         """The chance of a draw of `value` or more."""
         if self.values:
             return 1 - np.searchsorted(np.sort(self.values), value - 1e-9) / len(self.values)
         lowest, highest = self._kept()
-        return np.clip((highest - self._family().cdf(value)) / (highest - lowest), 0, 1)
+        return np.clip((highest - self._below(value)) / (highest - lowest), 0, 1)
+
+    def _below(self, value: Floats | float) -> Any:
+        family, parameters = self._family()
+        return family.cdf(value, *parameters)
 
     def _kept(self) -> tuple[float, float]:
-        family = self._family()
-        return 0 if self.low is None else family.cdf(self.low), 1 if self.high is None else family.cdf(self.high)
+        return 0 if self.low is None else self._below(self.low), 1 if self.high is None else self._below(self.high)
 
-    def _family(self) -> Any:
+    def _family(self) -> tuple[Any, tuple[Any, ...]]:
+        """SciPy's distribution, with its shapes, location and scale."""
         given = self.model_dump()
         low, mode, high, mean, sd = (given[key] for key in ("low", "mode", "high", "mean", "sd"))
         match self.distribution:
             case "pert":
-                return stats.beta(
-                    1 + 4 * (mode - low) / (high - low), 1 + 4 * (high - mode) / (high - low), low, high - low
-                )
+                lean = (mode - low) / (high - low)
+                return stats.beta, (1 + 4 * lean, 5 - 4 * lean, low, high - low)
             case "triangular":
-                return stats.triang((mode - low) / (high - low), low, high - low)
+                return stats.triang, ((mode - low) / (high - low), low, high - low)
             case "uniform":
-                return stats.uniform(low, high - low)
+                return stats.uniform, (low, high - low)
             case "beta":
-                return stats.beta(self.alpha, self.beta, low, high - low)
+                return stats.beta, (self.alpha, self.beta, low, high - low)
             case "normal":
-                return stats.norm(mean, sd)
+                return stats.norm, (mean, sd)
             case "lognormal":
                 spread = 1 + (sd / mean) ** 2
-                return stats.lognorm(math.sqrt(math.log(spread)), scale=mean / math.sqrt(spread))
-        return stats.weibull_min(self.shape, scale=self.scale)
+                return stats.lognorm, (math.sqrt(math.log(spread)), 0, mean / math.sqrt(spread))
+        return stats.weibull_min, (self.shape, 0, self.scale)
 
 
 def _number_or_distribution(given: Any, check: ValidatorFunctionWrapHandler) -> Any:

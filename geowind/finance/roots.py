@@ -13,7 +13,7 @@ def break_even(value: Callable[[Floats], Floats], guess: Floats, tolerance: floa
     Such values are straight but for the kinks of tax, so the secant method needs only a few steps. (The paper's
     single linear step, eq. 7.5, ignores that tax cannot be negative.)
     """
-    before, price = guess, 1.2 * guess + 1
+    before, price = guess, 1.02 * guess + 0.1
     value_before, slope = value(before), np.full(np.shape(guess), np.nan)
     for _ in range(30):
         value_now = value(price)

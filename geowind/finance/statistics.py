@@ -28,6 +28,13 @@ def describe(draws: Floats, shares: Sequence[float] = (0.1, 0.5, 0.9)) -> dict[s
     }
 
 
+def across_draws(values: Floats, shares: Floats | float) -> Floats:
+    """Percentiles over the draws (the axis before time), each the draw at or below it: shape (..., share, time)."""
+    ordered = np.swapaxes(values, -1, -2).copy()
+    ordered.sort(axis=-1)  # several times faster than numpy's quantile along a strided axis
+    return np.swapaxes(ordered[..., (np.atleast_1d(shares) * (ordered.shape[-1] - 1)).astype(int)], -1, -2)
+
+
 def _percentile(ordered: Floats, share: float) -> tuple[float, float]:
     """The number of draws below the true percentile is binomial: its standard deviation brackets the error."""
     spread = np.sqrt(share * (1 - share) / ordered.size)

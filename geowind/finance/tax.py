@@ -21,9 +21,16 @@ def german_tax_rate(corporate: Floats, solidarity: float, trade_base: float, mul
     return corporate * (1 + solidarity) + trade_base * multiplier
 
 
-def tax_due(profit: Floats, rate: Floats | float, carry_losses: bool) -> Floats:
-    """Tax is never negative. A loss is gone (Piel 2021, eq. 3.1), or carried forward against later profit."""
-    return rate * _taxable(profit, carry_losses)
+def after_tax(
+    operating: Floats, revenue: Floats, opex: Floats, charges: tuple[Floats, Floats], rate: Floats, carry_losses: bool
+) -> tuple[Floats, Floats]:
+    """EBIT, and the cash that is left of revenue after OPEX and tax. `charges` lower the profit but cost no cash."""
+    return _after_tax(operating, revenue, opex, *charges, rate, carry_losses)
+
+
+def tax_saved(profit: Floats, interest: Floats, rate: Floats, carry_losses: bool) -> Floats:
+    """Interest saves only tax that would have been paid, which the paper's "rate x interest" overlooks."""
+    return _tax_saved(profit, interest, rate, carry_losses)
 
 
 def straight_line(spending: Floats, years: int, operating: Floats) -> Floats:
@@ -48,20 +55,48 @@ def provision(dismantling: Floats, operating: Floats, rate: Floats | float) -> F
     return _provision(dismantling, operating, rate)
 
 
-def _series(inputs: str, layout: str) -> Any:
-    return numba.guvectorize([f"void({inputs}, f8[:])"], f"{layout}->(t)", cache=True)
+def _loop(series: int, scalar: str, results: int = 1) -> Any:
+    """Compile a loop that takes some series and one scalar, and fills its last arguments."""
+    types = ", ".join([*["f8[:]"] * series, scalar, *["f8[:]"] * results])
+    return numba.guvectorize([f"void({types})"], "(t)," * series + "()->" + ",".join(["(t)"] * results), cache=True)
 
 
-@_series("f8[:], b1", "(t),()")
-def _taxable(profit: Floats, carry_losses: bool, taxable: Floats) -> None:
+@numba.njit(inline="always")
+def _taxable(profit: float, losses: float, carry_losses: bool) -> tuple[float, float]:
+    """Tax is never negative. A loss is gone (Piel 2021, eq. 3.1), or carried forward against later profit."""
+    return max(profit - losses, 0.0), max(losses - profit, 0.0) if carry_losses else 0.0
+
+
+@_loop(6, "b1", results=2)
+def _after_tax(
+    operating: Floats,
+    revenue: Floats,
+    opex: Floats,
+    depreciation: Floats,
+    other_charges: Floats,
+    rate: Floats,
+    carry_losses: bool,
+    ebit: Floats,
+    cash: Floats,
+) -> None:
     losses = 0.0
+    for year in range(len(operating)):
+        margin = (revenue[year] - opex[year]) * operating[year]
+        ebit[year] = margin - depreciation[year] - other_charges[year]
+        taxable, losses = _taxable(ebit[year], losses, carry_losses)
+        cash[year] = margin - rate[year] * taxable
+
+
+@_loop(3, "b1")
+def _tax_saved(profit: Floats, interest: Floats, rate: Floats, carry_losses: bool, saved: Floats) -> None:
+    losses = losses_with_debt = 0.0
     for year in range(len(profit)):
-        left = profit[year] - losses
-        taxable[year] = max(left, 0.0)
-        losses = max(-left, 0.0) * carry_losses
+        taxable, losses = _taxable(profit[year], losses, carry_losses)
+        with_debt, losses_with_debt = _taxable(profit[year] - interest[year], losses_with_debt, carry_losses)
+        saved[year] = rate[year] * (taxable - with_debt)
 
 
-@_series("f8[:], f8[:], f8", "(t),(t),()")
+@_loop(2, "f8")
 def _straight_line(spending: Floats, operating: Floats, years: float, charge: Floats) -> None:
     charge[:] = 0
     last = len(operating) - 1
@@ -78,7 +113,7 @@ def _straight_line(spending: Floats, operating: Floats, years: float, charge: Fl
             charge[last] += left
 
 
-@_series("f8[:], f8[:], f8", "(t),(t),()")
+@_loop(2, "f8")
 def _provision(dismantling: Floats, operating: Floats, rate: float, added: Floats) -> None:
     life = operating.sum()
     target = dismantling.sum() / life / (1 + rate) ** life if life > 0 else 0.0

@@ -1,19 +1,23 @@
 """The best bids over repeated auction rounds (Piel 2021, 3.3), by backward induction.
 
 Profits are per MWh, and are weighed by the present value of the project's energy afterwards.
+
+Each round's `chances` has the shape (state, price): the chance that the clearing price reaches each price. A round
+that depends on the one before has a state for each price at which that one may have cleared; any other has one state.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from geowind.units import Floats
+from geowind.units import Floats, Ints
 
 
 @dataclass(frozen=True)
 class Bids:
-    """One entry per round. `chance` is that of winning the round, if the bidder is still in the game."""
+    """One entry per round, given that the bidder has lost all before it; a mean, where it depends on their prices."""
 
     bid: Floats
     chance: Floats
@@ -34,34 +38,56 @@ def learning_factor(installed_gw: Floats, start_gw: float, learning_rate: float)
     return (installed_gw / start_gw) ** math.log2(1 - learning_rate)
 
 
-def pay_as_bid(prices: Floats, chances: Floats, cost: float, discount: float) -> Bids:
-    """A winner is paid the bid. `chances` (round, price) is the chance that the clearing price reaches each price."""
-    return _induce(prices, chances, (prices - cost) * chances, discount)
+def pay_as_bid(prices: Floats, chances: Sequence[Floats], cost: float, discount: float) -> Bids:
+    """A winner is paid the bid."""
+    return _induce(prices, chances, cost, discount, uniform=False, truthful=False)
 
 
-def uniform_price(prices: Floats, chances: Floats, cost: float, discount: float, truthful: bool = False) -> Bids:
+def uniform_price(
+    prices: Floats, chances: Sequence[Floats], cost: float, discount: float, truthful: bool = False
+) -> Bids:
     """A winner is paid the clearing price.
 
     The paper bids the cost (eq. 7.6), which `truthful` does too. That is best in the last round only: before it,
     winning gives up the later rounds, so the best bid is the cost plus what those are worth.
     """
-    exactly = -np.diff(chances, append=0, axis=1)
-    rewards = np.cumsum(((prices - cost) * exactly)[:, ::-1], axis=1)[:, ::-1]
-    return _induce(prices, chances, rewards, discount, cost, truthful)
+    return _induce(prices, chances, cost, discount, uniform=True, truthful=truthful)
+
+
+def outcomes(chances: Floats) -> Floats:
+    """The chance that a round clears at each price; the lowest stands for all below it."""
+    return -np.diff(chances[:, 1:], prepend=1, append=0, axis=1)
 
 
 def _induce(
-    prices: Floats, chances: Floats, rewards: Floats, discount: float, cost: float | None = None, truthful: bool = False
+    prices: Floats, rounds: Sequence[Floats], cost: float, discount: float, uniform: bool, truthful: bool
 ) -> Bids:
-    """With a `cost`, the bid is known in closed form; without, it is searched for. Staying out is always open."""
-    rows, later = [], 0.0
-    for chance, reward in zip(chances[::-1], rewards[::-1], strict=True):
-        waiting = discount * later
-        worth = np.append(reward + (1 - chance) * waiting, waiting)
-        if cost is None:
-            best = int(worth.argmax()) if worth.max() > waiting else prices.size
+    """Work back from the last round. The bid after the highest price stands for staying out."""
+    policy, later = [], np.zeros(1)
+    for chances in reversed(rounds):
+        exactly, waiting = outcomes(chances), discount * later
+        on_losing = np.cumsum(np.pad(exactly * waiting, ((0, 0), (1, 0))), axis=1)
+        on_winning = (
+            np.cumsum(((prices - cost) * exactly)[:, ::-1], axis=1)[:, ::-1] if uniform else (prices - cost) * chances
+        )
+        worth = on_losing + np.pad(on_winning, ((0, 0), (0, 1)))
+        if uniform:
+            worth_winning = np.append(prices - cost >= (0 if truthful else waiting) - 1e-9, True)
+            best = np.full(len(worth), worth_winning.argmax())
         else:
-            best = int(np.searchsorted(prices, cost + (0 if truthful else waiting) - 1e-9))
-        later = float(worth[best])
-        rows.append((prices[best], chance[best], later) if best < prices.size else (np.nan, 0.0, later))
-    return Bids(*np.array(rows[::-1]).T)
+            best = np.where(worth.max(axis=1) > worth[:, -1] + 1e-12, worth.argmax(axis=1), prices.size)
+        later = worth[np.arange(len(worth)), best]
+        policy.append((best, later))
+    return _follow(prices, rounds, policy[::-1])
+
+
+def _follow(prices: Floats, rounds: Sequence[Floats], policy: Sequence[tuple[Ints, Floats]]) -> Bids:
+    """Play the rounds forward, keeping the chance of each state among the futures in which the bidder has not won."""
+    rows, lost = [], np.ones(1)
+    for chances, (best, worth) in zip(rounds, policy, strict=True):
+        states = lost / lost.sum() if len(chances) > 1 and lost.sum() > 0 else np.full(len(chances), 1 / len(chances))
+        lost = states @ (outcomes(chances) * (np.arange(prices.size) < best[:, None]))
+        bidding = states * (best < prices.size)
+        bid = bidding @ np.append(prices, 0)[best] / bidding.sum() if bidding.sum() > 1e-6 else np.nan
+        rows.append((bid, max(1 - lost.sum(), 0), states @ worth))
+    return Bids(*np.array(rows).T)

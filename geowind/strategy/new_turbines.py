@@ -69,7 +69,7 @@ def building(new: NewTurbines, start_year: int, outlook: Outlook) -> Project:
     return Project(
         operating=(time >= 1).astype(float),
         revenue=energy_mwh * _price_eur_mwh(new, time, start_year, outlook),
-        opex=(fixed + per_mwh * energy_mwh) * outlook.grown(futures.opex, figures.opex_growth, years),
+        opex=(per_mwh * energy_mwh + fixed) * outlook.grown(futures.opex, figures.opex_growth, years),
         capex=capex * (outlook.grown(futures.capex, figures.capex_growth, start_year) * (time == 0)),
         dismantling=dismantling * (time == figures.life_years),
         tax_rate=outlook.tax_rate(_wide(new.trade_tax_multiplier), years),
@@ -89,7 +89,9 @@ def _price_eur_mwh(new: NewTurbines, time: Ints, start_year: int, outlook: Outlo
     guaranteed = factor * outlook.grown(figures.award_eur_mwh * futures.award, figures.award_growth, start_year)
     market = figures.market_price_eur_mwh * outlook.price_path(start_year + time - 1)
     if not figures.two_sided_premium:
-        return np.maximum(guaranteed * (time <= law.years), market)
+        price = np.maximum(guaranteed, market)
+        price[..., law.years + 1 :] = market[:, law.years + 1 :]
+        return price
 
     # The owner may leave for good in the first years, and does so when the expected prices say that it pays.
     weight = (

@@ -1,6 +1,7 @@
 """`geowind bid`: the best bids over repeated auction rounds."""
 
 import logging
+import math
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -24,12 +25,15 @@ from geowind.study.settings import File, Name
 from geowind.study.summary import FORMAT_VERSION, provenance, relative
 from geowind.units import Floats
 
+# Dependent rounds need a table of every price against every other, so their prices are coarser.
+MAX_STATES = 1000
 Price = Annotated[float, Field(ge=15, le=1000)]
 
 
 class PastRounds(Section):
     path: File
     last: Annotated[int, Field(ge=3)] = 8
+    trend: bool = True
 
 
 class Learning(Section):
@@ -73,8 +77,9 @@ def bid(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Outcome
     """Find the best bids for the auctions that a file describes."""
     path = Path(path)
     file = validate(BidFile, read_with_overrides(path, overrides or {}), path)
-    prices = np.arange(file.ceiling_eur_mwh, 0, -file.step_eur_mwh)[::-1].round(6)
-    chances, past, step, warnings = _chances(file, prices)
+    step = max(file.step_eur_mwh, math.ceil(10 * file.ceiling_eur_mwh / MAX_STATES) / 10 if file.past_rounds else 0)
+    prices = np.arange(file.ceiling_eur_mwh, step / 2, -step)[::-1].round(6)
+    chances, past, walk, warnings = _chances(file, prices)
 
     cost, discount = file.marginal_cost_eur_mwh, (1 + file.discount_rate) ** (-1 / (file.rounds_per_year or np.inf))
     strategies = {
@@ -105,7 +110,7 @@ def bid(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Outcome
             }
             for name, bids in strategies.items()
         },
-        "step_per_round": step,
+        "walk": walk,
         "warnings": warnings,
         "settings": relative(file.model_dump(exclude_none=True), path.parent),
         **provenance(None, inputs, path.parent),
@@ -113,8 +118,10 @@ def bid(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Outcome
     return Outcome(summary, {"bids": table}, partial(bid_page, summary, table, past), inputs)
 
 
-def _chances(file: BidFile, prices: Floats) -> tuple[Floats, pd.DataFrame | None, float | None, list[str]]:
-    """The chances by round and price; and, if they are fitted, the past rounds, the fitted step and any warning."""
+def _chances(
+    file: BidFile, prices: Floats
+) -> tuple[list[Floats], pd.DataFrame | None, dict[str, float] | None, list[str]]:
+    """The chances by round and price; and, if they are fitted, the past rounds, their walk and any warning."""
     # A stated distribution is that of the first round; past rounds end one round before it.
     learning, rounds = file.learning, np.arange(file.rounds) + (file.past_rounds is not None)
     installed_gw = learning.installed_gw + learning.added_gw_per_round * rounds
@@ -127,20 +134,26 @@ def _chances(file: BidFile, prices: Floats) -> tuple[Floats, pd.DataFrame | None
         raise InputError(f"{file.past_rounds.path} holds fewer than 3 rounds. Add some, or state clearing_price.")
     past["fitted"] = past.index >= len(past) - file.past_rounds.last
     used = past["clearing_eur_mwh"][past["fitted"]].to_numpy()
-    step = clearing.fit_steps(used)
+    drift, spread = clearing.fit_walk(used, file.past_rounds.trend)
     warnings = [
         f"The forecast starts from {used[-1]:.1f} EUR/MWh, the round of {past['date'].iloc[-1]:%Y-%m-%d}, "
-        "and does not carry on a trend."
+        f"and changes by {math.expm1(drift):+.1%} a round. Later bids depend on the prices seen by then: run again "
+        "after each round."
     ]
     if by_mean:
         warnings.append(
-            "The table gives mean awards. The highest winning bids lay above them, so these bids are cautious."
+            "The table gives mean awards. The highest winning bids lay above them, so prices are understated."
         )
-    return clearing.fitted_chances(prices, used[-1], step, factor), past, step, warnings
+    return (
+        clearing.walk_chances(prices, used[-1], drift, spread, factor),
+        past,
+        {"drift": drift, "spread": spread},
+        warnings,
+    )
 
 
-def _table(name: str, bids: bidding.Bids, prices: Floats, chances: Floats, worth_mwh: float) -> pd.DataFrame:
-    low, high = (prices[np.maximum((chances >= share).sum(axis=1) - 1, 0)] for share in (0.9, 0.1))
+def _table(name: str, bids: bidding.Bids, prices: Floats, chances: list[Floats], worth_mwh: float) -> pd.DataFrame:
+    low, high = clearing.percentiles(prices, chances, (0.1, 0.9)).T
     return pd.DataFrame(
         {
             "pricing": name,

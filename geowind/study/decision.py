@@ -55,7 +55,7 @@ def make_decision(
     add_flag(table, crowded, f"the new turbine would have a neighbour within {LEAST_SPACING_ROTORS} rotor diameters")
     warnings = [*_concerns(table, outlook, crowded, untaxed, energy), *_why_none_is_built(table, outlook)]
     built = _new_turbines(table, candidate, crowded, energy, siting)
-    return Decision(table, built, sensitivity(sites, decided, siting, outlook, progress), warnings)
+    return Decision(table, built, sensitivity(sites, decided, siting, outlook, settings, progress), warnings)
 
 
 def _decide(sites: Sites, outlook: Outlook, risk: Risk, progress: Progress) -> Choice:

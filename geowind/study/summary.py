@@ -2,6 +2,7 @@
 
 import os
 import platform
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -61,12 +62,17 @@ def describe_study(file: StudyFile, rule_set: RuleSet, wind_files: list[Path], w
 
 
 def provenance(seed: int | None, inputs: list[Path], folder: Path) -> dict[str, Any]:
-    versions = {"geowind": geowind.__version__, "python": platform.python_version()}
     return {
         "seed": seed,
-        "versions": versions | {library: version(library) for library in _LIBRARIES},
+        "versions": dict(_versions()),
         "input_hashes": {relative(path, folder): fingerprint(path) for path in inputs},
     }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {library: version(library) for library in _LIBRARIES}
+    return {"geowind": geowind.__version__, "python": platform.python_version(), **libraries}
 
 
 def _totals(turbines: pd.DataFrame, new: pd.DataFrame) -> dict[str, Any]:

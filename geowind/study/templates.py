@@ -22,7 +22,7 @@ def write_example(name: str, folder: Path) -> tuple[Path, str]:
 
 
 def _copy(source: Path, target: Path) -> Path:
-    if target.exists() and not (target.is_file() and target.read_bytes() == source.read_bytes()):
+    if target.exists():
         raise InputError(f"{target} exists, and is left as it is. Name another folder.")
     write_all(target.parent, {target.name: partial(shutil.copyfile, source)})
     return target

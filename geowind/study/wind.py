@@ -22,7 +22,7 @@ from geowind.wind.downscaling import AtlasProfile
 from geowind.wind.weather import Weather
 
 MAX_STEP_HOURS = 6
-LEAST_HOURS_PER_MONTH = 14 * 24
+LEAST_HOURS_PER_MONTH = 7 * 24
 LONG_TERM_YEARS = 5
 
 

@@ -11,7 +11,7 @@ EVERY_TABLE = {"id", "lon", "lat", "rated_kw", "hub_height_m", "rotor_diameter_m
 ENERGY = {"wind_speed_ms", "weibull_a_ms", "weibull_k", "gross_mwh", "net_mwh", "site_quality", "power_curve"}
 SITES = {"distance_residential_m", "allowed_in_place", "blocked_by", "unchecked"}
 DECISION = {"funding_end", "strategy", "extension_years", "repowering_year", "dismantling_year", "provisional"}
-DECISION |= {"value_eur", "gain_eur", "reason"}
+DECISION |= {"value_eur", "gain_eur", "reason", "value_p10_eur", "value_p90_eur", "confidence"}
 NEW = {"id", "farm", "lon", "lat", "rated_kw", "hub_height_m", "rotor_diameter_m", "year", "net_mwh"}
 
 
@@ -69,7 +69,7 @@ def test_bad_input_ends_with_code_2_and_writes_nothing(geowind, study):
 def test_fleet(geowind, study):
     assert "rated_kw: from the column rated_kw (in kW)" in geowind("fleet", "fleet.csv", "--out", "f.csv").out
     assert pd.read_csv(study.parent / "f.csv")["commissioned"][0] == "2003-06-25"
-    assert "register itself" in geowind("fleet", "fleet.csv", "--out", "fleet.csv", code=2).err
+    assert "one of the inputs" in geowind("fleet", "fleet.csv", "--out", "fleet.csv", code=2).err
 
 
 def test_check_reports_every_fault_at_once(geowind, study):
@@ -91,3 +91,20 @@ def test_the_template_works_once_its_files_are_there_and_is_never_overwritten(ge
 def test_help_loads_no_heavy_library():
     code = "import sys, geowind.cli.main; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_results_never_overwrite_an_input(geowind, study):
+    register = (study.parent / "fleet.csv").rename(study.parent / "turbines.csv")
+    before = register.read_bytes()
+    assert "one of the inputs" in geowind("run", study, "--out", ".", "--set", "fleet.path=turbines.csv", code=2).err
+    assert register.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("name", "command", "table"), [("german-farm", "value", "cash_flows.xlsx"), ("german-bids", "bid", "bids.csv")]
+)
+def test_each_example_runs_with_the_command_that_it_names(geowind, tmp_path, name, command, table):
+    assert f"geowind {command} " in geowind("example", name, "examples").out
+    geowind(command, f"examples/{name}.toml", "--out", "out")
+    assert {"summary.json", "report.html", table} <= {path.name for path in (tmp_path / "out").iterdir()}
+    assert 'Did you mean "mexico"' in geowind("example", "mexiko", code=2).err

@@ -10,7 +10,9 @@ LAW = read_funding_law()
 
 def prices(commissioned, years, quality=1.0, market=30.0):
     dates, quality = pd.Series(pd.to_datetime([commissioned])), np.array([quality])
-    funding = cohort_funding(dates, funding_end(dates, np.array([3000]), LAW), quality, quality, np.array([False]), LAW)
+    funding = cohort_funding(
+        dates, funding_end(dates, np.array([3000]), LAW), quality, quality, np.array(["other"]), LAW
+    )
     return funding.price_eur_mwh(np.array(years, dtype=float), np.array(market))[0]
 
 
@@ -29,10 +31,10 @@ def test_funding_ends_as_section_25_says(commissioned, rated_kw, end):
 
 
 def test_correction_factors_of_section_36h():
-    quality, north = np.array([0.4, 0.55, 0.65, 1.0, 1.25, 1.7]), np.zeros(6, dtype=bool)
+    quality, north = np.array([0.4, 0.55, 0.65, 1.0, 1.25, 1.7]), np.array("other")
     assert correction_factor(quality, north, 2027, LAW) == pytest.approx([1.42, 1.42, 1.355, 1, 0.87, 0.79])
-    assert correction_factor(quality, ~north, 2027, LAW)[:2] == pytest.approx([1.55, 1.485])
-    assert correction_factor(quality, ~north, 2021, LAW)[:3] == pytest.approx([1.35, 1.35, 1.32])
+    assert correction_factor(quality, np.array("south"), 2027, LAW)[:2] == pytest.approx([1.55, 1.485])
+    assert correction_factor(quality, np.array("south"), 2021, LAW)[:3] == pytest.approx([1.35, 1.35, 1.32])
     assert correction_factor(quality, north, 2018, LAW)[:3] == pytest.approx(1.29)
 
 
@@ -56,3 +58,12 @@ def test_an_auctioned_turbine_earns_its_corrected_award_for_exactly_20_years():
 
 def test_the_premium_is_one_sided():
     assert prices("2012-01-01", [2027], market=120.0) == pytest.approx([120])
+
+
+def test_the_bill_has_its_own_factors_and_floors():
+    bill, quality = read_funding_law(with_bill=True), np.full(4, 0.5)
+    regions = bill.region_of(pd.Series(["01051081", "03241001", "09162000", "05334002"]))
+    assert regions.tolist() == ["coast", "centre_north", "south", "other"]
+    assert correction_factor(quality, regions, 2028, bill) == pytest.approx([1.29, 1.42, 1.65, 1.42])
+    assert correction_factor(quality, regions, 2029, bill) == pytest.approx([1.16, 1.29, 1.65, 1.42])
+    assert correction_factor(quality, regions, 2029, LAW) == pytest.approx([1.42, 1.42, 1.55, 1.42])

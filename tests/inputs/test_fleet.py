@@ -115,6 +115,7 @@ def test_no_row_is_dropped_silently(read):
         ("8.1,53.2,2000,65,,2003-01-01,", "rotor_diameter_m", 84.6, "from the rating"),
         ("8.1,53.2,2,80,80,2003-01-01,", "rated_kw", 2000, "in MW"),
         ("53.2,8.1,2000,80,80,2003-01-01,", "lat", 53.2, "swapped"),
+        ("8.1,53.2,20000,80,80,2003-01-01,", "rotor_diameter_m", 80, "rating estimated from the rotor"),
         ("8,53,2000,80,80,2003-01-01,", "lat", 53, "whole degrees"),
         ("8.1,53.2,2000,80,80,1900-01-01,", "rated_kw", 2000, "date unknown"),
     ],
@@ -160,3 +161,21 @@ def test_any_cells_give_a_sound_fleet_or_our_error(read, rows):
     with suppress(InputError):
         turbines = read(HEADER.replace(",", ";") + "\n".join(";".join(row) for row in rows)).turbines
         assert (turbines[["rated_kw", "hub_height_m", "rotor_diameter_m"]] > 0).all(axis=None)
+
+
+def test_statuses(read):
+    statuses = ["In Betrieb (Repowering geplant)", "nicht in Betrieb", "inactive", "demontiert", "shut down", "in Bau"]
+    fleet = read("lon,lat,kw,status\n" + "".join(f"8.1,53.{n},2000,{text}\n" for n, text in enumerate(statuses)))
+    assert (fleet.rows.tolist(), len(fleet.left_out)) == ([2], 5)
+
+
+def test_a_dot_beside_whole_hundreds_groups_thousands(read):
+    assert read("lon;lat;kW\n8.12;53.1;1.500\n8.13;53.1;600\n").turbines["rated_kw"].tolist() == [1500, 600]
+
+
+@pytest.mark.parametrize(
+    ("column", "cell"), [("bat_curtailment", "3"), ("contract_price", "6.2"), ("lease_end", "soon")]
+)
+def test_an_operators_figure_that_cannot_be_right_is_refused(read, column, cell):
+    with pytest.raises(InputError, match=f'row 2: "{cell}" cannot be right under "{column}"'):
+        read(f"lon,lat,kw,{column}\n8.1,53.1,2000,{cell}\n")

@@ -81,3 +81,10 @@ def test_one_of_several_layers_must_be_picked(tmp_path):
         gpd.GeoSeries([moved(10)], crs=4326).to_file(tmp_path / "a.gpkg", layer=layer)
     with pytest.raises(InputError, match="houses, roads"):
         distance(tmp_path / "a.gpkg")
+
+
+def test_stray_rows_do_not_stretch_a_tables_extent(tmp_path):
+    (tmp_path / "a.csv").write_text("lon,lat\n8.2,53.2\n8.21,53.21\n8.22,53.2\n0,0\n53.22,8.2\n")
+    layer = read_layer(Source(tmp_path / "a.csv"), WINDOW)
+    assert layer.extent.bounds == pytest.approx((8.2, 53.2, 8.22, 53.22))
+    assert (layer.repaired, layer.unusable) == (1, 1)

@@ -44,4 +44,9 @@ def test_piels_prices_grow_from_2018():
 
 
 def test_the_southern_region_has_its_169_districts():
-    assert len(set(read_funding_law().southern_districts)) == 169
+    assert len(set(read_funding_law().regions["south"])) == 169
+
+
+def test_property_tax_is_not_taken_for_trade_tax(tmp_path):
+    (tmp_path / "tax.csv").write_text("AGS;Hebesatz Grundsteuer A;Hebesatz GewSt\n5111000;156;440\n")
+    assert read_multipliers(tmp_path / "tax.csv") == {"05111000": 4.4}

@@ -33,9 +33,9 @@ def visit(browser):
     page.on("pageerror", complaints.append)
     page.on("dialog", lambda dialog: (complaints.append("dialog"), dialog.dismiss()))
 
-    def visitor(path):
+    def visitor(path, ready="body[data-ready]"):
         page.goto(path.as_uri())
-        page.wait_for_selector("body[data-ready]")
+        page.wait_for_selector(ready)
         return page
 
     yield visitor
@@ -118,3 +118,18 @@ def test_a_file_that_is_open_elsewhere_leaves_earlier_results_whole(study, hosti
     with pytest.raises(OutputError, match="Close its files"):
         load_study(study, {"year": 2030}).run().write(hostile)
     assert contents(hostile) == before
+
+
+def test_the_report_shows_its_charts_and_keeps_names_as_text(hostile, visit):
+    page = visit(hostile / "report.html", "section")
+    assert HOSTILE in page.inner_text("h1")
+    assert page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True, True]
+
+
+def test_the_map_of_incentives_switches_its_views(demo, tmp_path, visit):
+    outcome = load_study(demo / "study.toml", {"risk.draws": 20}).incentives()
+    outcome.write(tmp_path)
+    page, sites = visit(tmp_path / "map.html"), outcome.tables["sites"]
+    page.get_by_label("Adjustment factor").check()
+    assert page.inner_text("#scale").split() == [f"{end:.2f}" for end in sites["adjustment_factor"].agg(["min", "max"])]
+    assert "Wind correlation" in click_on(page, *sites.iloc[0][["lon", "lat"]]).inner_text()

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,17 +11,27 @@ from geowind.finance.cashflow import evaluate
 from geowind.finance.funding import Funding
 from geowind.inputs.presets import read_funding_law, read_preset
 from geowind.strategy.economics import Economics
-from geowind.strategy.projects import NewTurbines, OldTurbines, Outlook, building
-from geowind.strategy.stopping import decide
+from geowind.strategy.new_turbines import NewTurbines, building, marginal_cost_eur_mwh, value_of_building
+from geowind.strategy.old_turbines import OldTurbines, break_even_price_eur_mwh, value_of_running
+from geowind.strategy.outlook import Outlook
+from geowind.strategy.risk import Futures, Risk
+from geowind.strategy.stopping import Sites, decide
 from geowind.turbine import TurbineType
 
 YEAR = 2027
 TYPES = TurbineType("large", 6000, 160, 160), TurbineType("small", 4200, 140, 100)
+RISK = Risk(
+    draws=50, **{key[5:]: f.value for key, f in read_preset("germany-2026", YEAR).items() if key[:5] == "risk."}
+)
 
 
 def outlook(preset="germany-2026", **changes):
     figures = {key[10:]: f.value for key, f in read_preset(preset, YEAR).items() if key.startswith("economics.")}
-    return Outlook(YEAR, Economics(**figures | changes), read_funding_law(), 0.01)
+    return Outlook(YEAR, Economics(**figures | changes), read_funding_law(), 0.01, Futures.central())
+
+
+def risky(view):
+    return replace(view, futures=Futures.drawn(RISK, seed=1))
 
 
 def one(value):
@@ -29,15 +40,17 @@ def one(value):
 
 def site(built=2002, old_hours=1900.0, new_hours=(3400.0, 2900.0), tariff=85.0):
     funding = Funding(one(tariff), one(tariff), one(built + 21.0), one(built + 21.0))
-    old = OldTurbines(one(2000.0), one(2 * old_hours), one(0.8), one(built + 0.5), funding, one(4.0))
+    old = OldTurbines(
+        one(2000.0), one(2 * old_hours), one(0.8), one(built + 0.5), funding, one(4.0), *[one(np.nan)] * 4
+    )
     return old, [
-        NewTurbines(turbine, one(turbine.rated_kw * hours / 1000), one(0.85), one(False), one(4.0))
+        NewTurbines(turbine, one(turbine.rated_kw * hours / 1000), one(0.85), one("other"), one(4.0))
         for turbine, hours in zip(TYPES, new_hours, strict=True)
     ]
 
 
-def best(old, new, view, allowed=(True, True)):
-    return decide(old, new, np.array([allowed]), view).iloc[0]
+def best(old, new, view, allowed=(True, True), risk=RISK):
+    return decide(Sites(old, new, np.array([allowed])), view, risk).table.iloc[0]
 
 
 def old_value(old, stop, view):
@@ -78,7 +91,7 @@ def enumerate_options(old, new, allowed, view):
             options[stop, None] = old_value(old, stop, view)
         start = max(stop, e.lead_years)
         projects = [
-            evaluate(building(turbine, YEAR + start, view), e.terms(financed=True)).apv[0]
+            evaluate(building(turbine, YEAR + start, view), e.terms(financed=True)).apv[0, 0]
             for turbine, fits in zip(new, allowed, strict=True)
             if fits
         ]
@@ -129,8 +142,8 @@ def test_the_choice_equals_plain_enumeration(case, preset, allowed, price, growt
     st.floats(0, 40),
 )
 def test_a_higher_price_never_lowers_a_value(case, preset, allowed, key, price, rise):
-    low, high = (best(*site(**case), outlook(preset, **{key: p}), allowed) for p in (price, price + rise))
-    values = low.filter(like="value_").dropna().index.drop("value_new_turbine_eur", errors="ignore")
+    low, high = (best(*site(**case), risky(outlook(preset, **{key: p})), allowed) for p in (price, price + rise))
+    values = low.filter(regex="^value_(?!.*p[19]0)").dropna().index.drop("value_new_turbine_eur", errors="ignore")
     assert (high[values] >= low[values] - 1e-6).all()
 
 
@@ -141,7 +154,7 @@ def test_a_new_turbine_worked_out_by_hand():
     view = outlook(
         market_price_eur_mwh=40, award_eur_mwh=60, discount_rate=0.05, dismantling_eur_kw=50, **level, **costs
     )
-    view = Outlook(YEAR, view.economics, view.law, ageing_per_year=0)
+    view = replace(view, ageing_per_year=0)
     mwh, premium = 6 * 3400, 60 * (1.16 + 1.07) / 2 - 40
     capex = 6000 * (1793 - 81.21 * 0.5 - 1.66 * (6e6 / (math.pi * 80**2) - 280) + 2.91 * 19)
     expected = (mwh * 31 - 6000 * 30) * (1 - 1.05**-25) / 0.05 + mwh * premium * (1 - 1.05**-20) / 0.05
@@ -166,3 +179,62 @@ def test_a_first_year_that_loses_money_does_not_stop_the_search():
     old, new = site()
     assert old_value(old, 1, view) < old_value(old, 0, view)
     assert best(old, new, view, allowed=(False, False))["extension_years"] == 5
+
+
+def test_the_risk_columns_equal_a_loop_over_the_draws():
+    view, (old, new) = risky(outlook()), site(old_hours=1330.0)
+    stops = np.arange(11)[None]
+    draws = np.array(
+        [
+            value_of_running(
+                old, stops, replace(view, futures=Futures(*(part[[draw]] for part in vars(view.futures).values())))
+            )
+            for draw in range(RISK.draws)
+        ]
+    )[:, 0, :, 0]
+    stop = 1 + draws[:, 1:].mean(axis=0).argmax()
+    choice = best(old, new, view, allowed=(False, False))
+    assert (choice["strategy"], choice["extension_years"]) == ("extend", stop)
+    assert choice["value_eur"] == pytest.approx(draws[:, stop].mean())
+    assert choice[["value_p10_eur", "value_p90_eur"]].tolist() == pytest.approx(np.percentile(draws[:, stop], [10, 90]))
+    assert 0.3 < choice["confidence"] == (draws[:, stop] > draws[:, 0]).mean() < 0.9
+
+
+def test_a_cautious_owner_shuts_down_what_pays_only_on_average():
+    cautious = RISK.model_copy(update={"decide_by": "p10"})
+    assert best(*site(old_hours=1330.0), risky(outlook()), (False, False), cautious)["strategy"] == "shut_down"
+
+
+def test_futures_keep_the_mean_and_have_the_stated_spread():
+    futures = Futures.drawn(RISK.model_copy(update={"draws": 4000}), seed=2)
+    assert all(part.mean(axis=0) == pytest.approx(1) for part in vars(futures).values())
+    assert (futures.long_term_yield.std(), futures.price[:, 30].std()) == pytest.approx((0.1, 0.25), rel=0.04)
+    assert np.corrcoef(np.log(futures.price[:, 30:32]).T)[0, 1] == pytest.approx(0.8, abs=0.02)
+    assert abs(np.corrcoef(futures.weather[:, 3:5].T)[0, 1]) < 0.05
+
+
+@pytest.mark.parametrize("built", [1998, 2009])
+def test_the_choice_flips_at_the_break_even_price(built):
+    old, new = site(built=built, old_hours=1500.0)
+    (price,) = break_even_price_eur_mwh(old, risky(outlook()))
+    around = [risky(outlook(market_price_eur_mwh=float(price * share))) for share in (0.99, 1.01)]
+    assert [best(old, new, view, (False, False))["strategy"] for view in around] == ["shut_down", "extend"]
+
+
+def test_at_its_marginal_cost_a_project_is_worth_nothing():
+    view, new = risky(outlook(market_price_eur_mwh=0)), site()[1][0]
+    view = replace(view, futures=replace(view.futures, award=np.ones((1, 1)), long_term_yield=np.ones((1, 1))))
+    award = marginal_cost_eur_mwh(new, view)[0] / ((1.16 + 1.07) / 2)
+    paid = replace(view, economics=view.economics.model_copy(update={"award_eur_mwh": award}))
+    assert value_of_building(new, 3, paid).mean() == pytest.approx(0, abs=100)
+
+
+def test_a_two_sided_premium_gives_up_high_prices_unless_the_owner_opts_out():
+    def price(**changes):
+        view, new = outlook(two_sided_premium=True, award_eur_mwh=60, **changes), site()[1][0]
+        return building(new, 2030, view).revenue[0, 0] / (new.net_mwh * 0.99 ** (np.arange(26) - 0.5))
+
+    rising = {"market_price_eur_mwh": 45, "market_price_growth": 0.03}
+    assert price(**rising)[[1, 20, 21]] == pytest.approx([66.9, 66.9, 45 * 1.03**23])
+    assert price(**rising, opt_out_years=10)[[10, 11]] == pytest.approx([66.9, 45 * 1.03**13])
+    assert price(market_price_eur_mwh=90, opt_out_years=10)[1] == pytest.approx(90)

@@ -71,7 +71,7 @@ def test_an_unfit_atlas_is_refused(study, value, message):
         (era5().resample(time="D").mean(), "one value every 24 hours"),
         (era5(lon=(7.5, 7.75)), "too far from the turbines near, free, young"),
         (era5().drop_isel(time=range(1000, 2000)), "11% of the wind's hours are missing"),
-        (era5().drop_isel(time=range(744, 1416)), "all of February"),
+        (era5().drop_isel(time=range(744, 1416)), "most of February"),
     ],
 )
 def test_an_unfit_record_is_refused(study, data, message):
@@ -116,3 +116,13 @@ def test_the_cache_serves_only_what_is_unchanged(study, monkeypatch, tmp_path):
     era5(mean_ms=6).to_netcdf(study.parent / "wind.nc")
     assert (load_study(study).run().turbines["gross_mwh"] < first["gross_mwh"]).all()
     assert len(runs) == 4
+
+
+def test_half_a_wind_vector_and_an_atlas_upside_down_are_warned_of(study):
+    era5().drop_vars("v100").to_netcdf(study.parent / "wind.nc")
+    write_raster(study.parent / "low.tif", [[5.0]])
+    write_raster(study.parent / "high.tif", [[7.0]])
+    opened = load_study(study, {"wind.atlas": {"50": "high.tif", "200": "low.tif"}})
+    opened.energy()
+    assert "does not rise with height" in opened.warnings[0]
+    assert "at 100 m has only one of u and v" in " ".join(opened.warnings)

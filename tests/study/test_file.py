@@ -17,6 +17,9 @@ from geowind.study.file import read_study
         ("economics.market_price_eur_mwh", float("nan"), "finite"),
         ("economics.award_eur_mwh", True, "number"),
         ("rules.distances.residential", "2H", "rules.distances.residential.*not a distance"),
+        ("rules.distances.residential", 1.000, "thousands without a dot"),
+        ("rules.distances.residential", "max(1.000, tip_height)", "thousands without a dot"),
+        ("risk.decide_by", 10, 'such as "p10"'),
         ("rules.distances.residential", True, "false to turn the rule off"),
         ("repowering.turbines.1.rated_kw", 4.2, "no turbine has 4.2 kW"),
         ("fleet.path", "data\turbines.csv", "forward slashes"),
@@ -59,3 +62,14 @@ def test_a_figure_that_the_user_sets_is_no_assumption(study):
 
 def test_a_stated_investment_is_not_adjusted_for_size(study):
     assert read_study(study, {"economics.capex_eur_kw": 1500}).settings.economics.capex_size_effects.eur_kw_per_mw == 0
+
+
+def test_one_size_effect_leaves_the_others(study):
+    settings = read_study(study, {"economics.capex_size_effects.eur_kw_per_mw": -50}).settings
+    assert settings.economics.capex_size_effects.reference_mw == 5.5
+
+
+def test_a_price_in_cents_and_the_bill_are_warned_of(study):
+    bill, cents = read_study(study, {"economics.market_price_eur_mwh": 7, "economics.preset": "eeg-2027-bill"}).warnings
+    assert "BILL" in bill
+    assert "market_price_eur_mwh is 7" in cents

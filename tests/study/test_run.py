@@ -83,3 +83,54 @@ def test_in_the_demo_a_stricter_rule_never_allows_more(demo):
     assert (allowed[2] <= allowed[1]).all()
     assert (allowed[1] <= allowed[0]).all()
     assert allowed[2].sum() < allowed[1].sum() < allowed[0].sum()
+
+
+def with_own_figures(study, **columns):
+    pd.read_csv(study.parent / "fleet.csv", dtype=str).assign(**columns).to_csv(study.parent / "own.csv", index=False)
+    return load_study(study, {"fleet.path": "own.csv", "rules.distances.residential": 9000}).run().turbines
+
+
+def test_an_operators_cost_and_contract_price_worked_out_by_hand(study):
+    (study.parent / "fleet.csv").write_text(FLEET.replace("2003-06-25", "2003-07-02"))
+    own = {"opex_eur": [100_000, "", ""], "contract_price_eur_mwh": [55, "", ""], "permit_end": ["2027", "", ""]}
+    turbine = with_own_figures(study, **own).iloc[0]
+    margin = turbine["net_mwh"] * 55 - 100_000
+    after_tax = margin - (margin - 25_000) * 0.29825
+    assert turbine["value_eur"] == pytest.approx((after_tax - 2000 * 50 * 1.02**2) / 1.0494 - 25_000, abs=300)
+    assert (turbine["extension_years"], turbine["dismantling_year"]) == (1, 2028)
+    assert "lease, permit or age limit" in turbine["reason"]
+
+
+def test_an_operators_funding_end_lease_and_curtailment(study):
+    usual = with_own_figures(study)
+    own = with_own_figures(
+        study,
+        funding_end=["", "", "2029-12-31"],
+        lease_end=["2031-06-30", "", ""],
+        noise_curtailment=["", "0.02", ""],
+        bat_curtailment=["", "3 %", ""],
+    )
+    assert own["dismantling_year"][0] == 2031
+    assert (own["net_mwh"] / usual["net_mwh"]).tolist() == pytest.approx([1, 0.98 * 0.97, 1])
+    assert (usual["strategy"][2], own["strategy"][2], own["extension_years"][2]) == ("funded", "extend", 7)
+
+
+def test_turbines_that_do_not_stand_in_the_first_year_are_left_out(study):
+    assert load_study(study, {"year": 2015}).run().left_out["reason"].tolist() == ["not standing in 2015"]
+
+
+def test_the_sensitivity_equals_separate_runs(study):
+    table = load_study(study).run().sensitivity.set_index(["input", "change"])
+    for name, key, figure in (("auction award", "award_eur_mwh", 51.7), ("market price", "market_price_eur_mwh", 70)):
+        totals = load_study(study, {f"economics.{key}": figure * 0.9}).run().summary["totals"]
+        assert table.loc[(name, -0.1), "value_eur"] == pytest.approx(totals["value_eur"], abs=1)
+        assert table.loc[(name, -0.1), "repower"] == totals["strategies"]["repower"]["turbines"]
+    assert table.loc[("hub height", -0.25), "allowed_in_place"] == 3
+
+
+def test_a_turbines_result_does_not_depend_on_its_row(study):
+    before = load_study(study).run().turbines.set_index("id")
+    header, *rows = FLEET.splitlines()
+    (study.parent / "fleet.csv").write_text("\n".join([header, *rows[::-1]]))
+    after = load_study(study).run().turbines.set_index("id").loc[before.index]
+    assert after["value_p10_eur"].tolist() == pytest.approx(before["value_p10_eur"].tolist())

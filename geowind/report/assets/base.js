@@ -47,7 +47,7 @@ function withMap(draw) {
     const dots = [];
     function dot(position, fillColor, popup) {
       const style = { renderer, radius: radius(), color: "#222", weight: 0.7, fillColor, fillOpacity: 1 };
-      const size = { minWidth: 290, maxWidth: 360, maxHeight: Math.max(map.getSize().y - 110, 150) };
+      const size = { minWidth: 290, maxWidth: 360, autoPanPaddingTopLeft: [55, 10], maxHeight: Math.max(map.getSize().y - 110, 150) };
       dots.push(L.circleMarker(position, style).bindPopup(popup, size).addTo(map));
       return dots.at(-1);
     }

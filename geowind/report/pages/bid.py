@@ -17,9 +17,7 @@ def bid_page(summary: dict[str, Any], bids: pd.DataFrame, past: pd.DataFrame | N
         Part("Bids by round", "A bid is placed only if all before it have lost.", _bids(summary, bids), _rounds(bids)),
     ]
     if past is not None:
-        text = (
-            f"The forecast starts from the last round, and may move by about {summary['step_per_round']:.1%} a round."
-        )
+        text = f"The forecast is a random walk from the last round, with a spread of {summary['walk']['spread']:.1%}."
         parts.append(Part("Past rounds", text, _history(past)))
     lead = f"The best bids for a marginal cost of {summary['marginal_cost_eur_mwh']:.2f} EUR/MWh."
     return Page(summary["name"], lead, [], summary["warnings"], parts)

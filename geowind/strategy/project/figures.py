@@ -1,6 +1,7 @@
 """A project's key figures, for owners and for lenders."""
 
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from geowind.finance.cashflow import CashFlows
 from geowind.finance.debt import Loan
 from geowind.finance.discounting import discount_factors, internal_rate, present_value
 from geowind.finance.roots import break_even
-from geowind.finance.statistics import describe
+from geowind.finance.statistics import across_draws, describe
 from geowind.strategy.project.model import ProjectModel
 from geowind.units import Floats
 
@@ -26,25 +27,32 @@ class Appraisal:
 
 
 def appraise(model: ProjectModel) -> Appraisal:
-    terms, flows, rate = model.terms, model.flows(), model.financing.discount_rate
+    flows = model.flows()
+    with ThreadPoolExecutor(1) as other_core:
+        search = other_core.submit(marginal_cost, model, flows)
+        appraisal = _at_the_stated_price(model, flows)
+    cost = dict(
+        zip(("marginal_cost_per_mwh", "marginal_cost_error", "marginal_cost_set_by"), search.result(), strict=True)
+    )
+    return replace(appraisal, figures=cost | appraisal.figures)
+
+
+def _at_the_stated_price(model: ProjectModel, flows: CashFlows) -> Appraisal:
+    terms, rate = model.terms, model.financing.discount_rate
     cover = _cover(flows)
-    costs = model.capex + model.opex + model.dismantling
+    costs = sum(present_value(amounts, rate) for amounts in (model.capex, model.opex, model.dismantling))
     draws = {
         "net_mwh": model.energy_mwh.sum(axis=1) / model.operating.sum(axis=1),
         "apv": flows.apv,
         "project_irr": internal_rate(flows.free_cash_flow),
         "equity_irr": internal_rate(flows.to_equity),
-        "lcoe_per_mwh": present_value(costs, rate) / present_value(model.energy_mwh, rate),
+        "lcoe_per_mwh": costs / present_value(model.energy_mwh, rate),
         **_loan_ratios(flows, cover, model.dismantling),
     }
     unlucky = 1 - terms.confidence
-    at_risk, losing = np.quantile(flows.available, unlucky, axis=0), float((flows.apv < 0).mean())
+    at_risk, losing = across_draws(flows.available, unlucky)[0], float((flows.apv < 0).mean())
     full_years = model.operating.min(axis=0) == 1
-    cost, cost_error, set_by = marginal_cost(model, flows)
     figures = {
-        "marginal_cost_per_mwh": cost,
-        "marginal_cost_error": cost_error,
-        "marginal_cost_set_by": set_by,
         **{name: describe(values) for name, values in draws.items()},
         "value_at_risk": float(np.quantile(flows.apv, unlucky)),
         "cash_flow_at_risk": float(at_risk[full_years].min()) if full_years.any() else None,
@@ -56,7 +64,7 @@ def appraise(model: ProjectModel) -> Appraisal:
         "discount_rate": float(np.mean(rate)),
     }
     dscr = np.full((3, model.time.size), np.nan)
-    dscr[:, _served(flows.loan, model.time.size)] = np.quantile(cover, [0.1, 0.5, 0.9], axis=0)
+    dscr[:, _served(flows.loan, model.time.size)] = across_draws(cover, np.array([0.1, 0.5, 0.9]))
     return Appraisal(model, flows, figures, dscr, at_risk)
 
 
@@ -74,7 +82,7 @@ def marginal_cost(model: ProjectModel, flows: CashFlows) -> tuple[float, float, 
         return cost, error, "owners"
 
     def headroom(price: Floats) -> Floats:
-        return np.quantile(_cover(model.flows_at(price, flows)), 1 - debt.confidence, axis=0).min() - debt.dscr
+        return across_draws(_cover(model.flows_at(price, flows)), 1 - debt.confidence).min() - debt.dscr
 
     if headroom(np.asarray(cost)) >= 0:
         return cost, error, "owners"

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import replace
+from typing import Any, cast
 
+import numba
 import numpy as np
 from scipy.interpolate import RectBivariateSpline
-from scipy.ndimage import map_coordinates
 
 from geowind.errors import InputError
 from geowind.finance.cashflow import CashFlows, Project, Terms, capm, evaluate
@@ -109,7 +110,7 @@ class ProjectModel:
 
     def _total(self, stage: int) -> Floats:
         chosen = (self.costs[name] for name, cost in self.terms.costs.items() if self.stage(cost) == stage)
-        return sum(chosen, start=np.zeros(self.operating.shape))
+        return np.broadcast_to(sum(chosen, start=np.zeros(self.time.size)), self.operating.shape)
 
     def _tenors(self) -> dict[str, Tenor]:
         debt = self.terms.debt
@@ -155,5 +156,14 @@ def _weibull_mwh(power_kw: Floats, a_ms: Floats, k: Floats) -> Floats:
     coarse_a, coarse_k = (axis.ravel() for axis in np.meshgrid(*axes, indexing="ij"))
     coarse = annual_energy_mwh(power_kw[None], np.zeros(coarse_a.size, dtype=int), coarse_a, coarse_k).reshape(16, 16)
     table = RectBivariateSpline(*axes, coarse)(*(np.linspace(axis[0], axis[-1], 256) for axis in axes))
-    positions = [(values - axis[0]) * (255 / np.ptp(axis)) for values, axis in zip((a_ms, k), axes, strict=True)]
-    return map_coordinates(table, np.broadcast_arrays(*positions), order=1, mode="nearest")
+    rows, columns = ((values - axis[0]) * (255 / np.ptp(axis)) for values, axis in zip((a_ms, k), axes, strict=True))
+    return cast(Any, _bilinear)(table, rows, columns)
+
+
+@numba.guvectorize(["void(f8[:, :], f8, f8, f8[:])"], "(r,c),(),()->()", cache=True)
+def _bilinear(table: Floats, row: float, column: float, result: Floats) -> None:
+    top, left = int(row), int(column)
+    down, right = row - top, column - left
+    upper = table[top, left] * (1 - right) + table[top, left + 1] * right
+    lower = table[top + 1, left] * (1 - right) + table[top + 1, left + 1] * right
+    result[0] = upper * (1 - down) + lower * down

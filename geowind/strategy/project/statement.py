@@ -28,12 +28,14 @@ def statement(appraisal: Appraisal) -> dict[str, list[Line]]:
     model, flows, loan = appraisal.model, appraisal.flows, appraisal.flows.loan
 
     def mean(values: Floats | float) -> Floats:
-        return np.broadcast_to(values, model.operating.shape).mean(axis=0)
+        return np.atleast_2d(values).mean(axis=0) + np.zeros(model.time.size)
 
-    def per(values: Floats | float, base: Floats | float, otherwise: Floats | float) -> Floats:
+    def per(values: Floats | float, base: Floats | float) -> Floats:
         """The mean of a factor, weighted so that it holds between the means."""
+        if len(np.atleast_2d(values)) == 1:
+            return mean(values)
         known = np.abs(mean(base)) > 1e-9
-        return np.where(known, mean(values * base) / np.where(known, mean(base), 1), mean(otherwise))
+        return np.where(known, mean(values * base) / np.where(known, mean(base), 1), mean(values))
 
     def costs(stage: int, key: str, label: str) -> list[Line]:
         names = [name for name, cost in model.terms.costs.items() if model.stage(cost) == stage]
@@ -54,10 +56,10 @@ def statement(appraisal: Appraisal) -> dict[str, list[Line]]:
         "Operation": [
             Line("operating", "Share of the year in operation", mean(model.operating), unit="ratio"),
             Line("net_mwh", "Energy sold, MWh", mean(model.energy_mwh)),
-            Line("price_per_mwh", "Price per MWh", per(model.price, model.energy_mwh, model.price), "", "ratio", False),
+            Line("price_per_mwh", "Price per MWh", per(model.price, model.energy_mwh), "", "ratio", False),
             Line("revenue", "Revenue", mean(revenue), "{net_mwh}*{price_per_mwh}"),
             *costs(0, "opex", "Operating costs"),
-            Line("ebitda", "EBITDA", mean(revenue - model.opex), "{revenue}-{opex}"),
+            Line("ebitda", "EBITDA", mean(revenue) - mean(model.opex), "{revenue}-{opex}"),
         ],
         "Tax, as if there were no debt": [
             Line("depreciation", "Depreciation", mean(flows.depreciation)),
@@ -98,11 +100,11 @@ def statement(appraisal: Appraisal) -> dict[str, list[Line]]:
             ),
         ],
         "Value": [
-            Line("discount_factor", "Discount factor", per(factors, free, factors), "", "factor", False),
+            Line("discount_factor", "Discount factor", per(factors, free), "", "factor", False),
             Line(
                 "debt_factor",
                 "Discount factor at the cost of debt",
-                per(debt_factors, shield, debt_factors),
+                per(debt_factors, shield),
                 "",
                 "factor",
                 False,
