@@ -7,13 +7,25 @@ from geowind.errors import GeowindError, InputError, OutputError
 
 if TYPE_CHECKING:
     from geowind.study.bid import bid
+    from geowind.study.compare import compare
     from geowind.study.outcome import Outcome
     from geowind.study.results import Results
     from geowind.study.study import Study, load_study
     from geowind.study.value import value
 
 __version__ = "0.1.0"
-__all__ = ["GeowindError", "InputError", "Outcome", "OutputError", "Results", "Study", "bid", "load_study", "value"]
+__all__ = [
+    "GeowindError",
+    "InputError",
+    "Outcome",
+    "OutputError",
+    "Results",
+    "Study",
+    "bid",
+    "compare",
+    "load_study",
+    "value",
+]
 
 # Imported on first use, so that `geowind --help` does not wait for the GIS libraries.
 _HOMES = {
@@ -21,6 +33,7 @@ _HOMES = {
     "Results": "results",
     "Study": "study",
     "bid": "bid",
+    "compare": "compare",
     "load_study": "study",
     "value": "value",
 }

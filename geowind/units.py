@@ -1,5 +1,6 @@
 """Array types and physical constants."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self, TypeAlias
 
@@ -37,3 +38,12 @@ class PerSite:
             )
 
         return replace(self, **{name: part(value) for name, value in vars(self).items()})
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """The entries of several records, one after the other."""
+
+        def join(values: list[Any]) -> Any:
+            return values[0].joined(values) if isinstance(values[0], PerSite) else np.concatenate(values)
+
+        return cls(**{name: join([getattr(part, name) for part in parts]) for name in vars(parts[0])})

@@ -32,6 +32,7 @@ path = "homes.gpkg"
 coverage = { path = "area.gpkg" }
 
 [repowering]
+layout = "in_place"
 turbines = [
     { name = "large", rated_kw = 6000, rotor_diameter_m = 160, hub_height_m = 160 },
     { name = "small", rated_kw = 4200, rotor_diameter_m = 140, hub_height_m = 100 },
@@ -76,3 +77,23 @@ def write_study(folder):
     write_shapes(folder / "area.gpkg", [shapely.box(7.9, 52.9, 8.4, 53.3)])
     (folder / "study.toml").write_text(STUDY)
     return folder / "study.toml"
+
+
+def write_farm(folder, spots, homes=((9000, 9000),), years=2003):
+    """A study of old 2 MW turbines and of houses, each so many metres east and north of one point."""
+    write_study(folder).write_text(STUDY.replace('layout = "in_place"', ""))
+    fleet = pd.DataFrame(shapely.get_coordinates([at(*spot) for spot in spots]), columns=["lon", "lat"])
+    fleet = fleet.assign(
+        rated_kw=2000, hub_height_m=80, rotor_diameter_m=80, commissioned=years, municipality="03454033"
+    )
+    fleet.rename(index="t{:02}".format).to_csv(folder / "fleet.csv", index_label="id")
+    write_shapes(folder / "homes.gpkg", [at(*home) for home in homes])
+    return folder / "study.toml"
+
+
+def at(east_m, north_m):
+    return moved(np.hypot(east_m, north_m), np.degrees(np.arctan2(east_m, north_m)))
+
+
+def box(west_m, south_m, east_m, north_m):
+    return shapely.Polygon([at(west_m, south_m), at(east_m, south_m), at(east_m, north_m), at(west_m, north_m)])

@@ -22,6 +22,13 @@ Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, as in economics.market_price_eur_mwh=60."),
 ]
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="KIND=FROM:TO:STEP",
+        help="Try a range: residential=400:2000:100, dwelling=2H:10H:1H or tip_height=150:250:25.",
+    ),
+]
 InputPath = Annotated[Path, typer.Argument(metavar="FILE", help="See `geowind example`.", show_default=False)]
 RESULTS = Path("results")
 FINANCE = "Projects and auctions"
@@ -43,16 +50,17 @@ def _options(
 
 
 @app.command()
-def run(study: StudyPath, out: Out = RESULTS, assignments: Set = None) -> None:
+def run(study: StudyPath, out: Out = RESULTS, assignments: Set = None, vary: Vary = None) -> None:
     """Decide for each turbine, and draw the map."""
     from geowind.cli import terminal
     from geowind.study.study import Study
 
     with terminal.opened(study, assignments) as inputs:
-        results = Study(inputs).run()
+        results = Study(inputs).run(vary or ())
         inputs.progress("Writing", 0)
         results.write(out)
     terminal.show_results(results.summary, out)
+    terminal.show_sweep(results.sweep, out)
 
 
 @app.command()
@@ -120,15 +128,27 @@ def energy(study: StudyPath, out: Out = RESULTS, assignments: Set = None) -> Non
 
 
 @app.command()
-def rules(study: StudyPath, out: Out = RESULTS, assignments: Set = None) -> None:
+def rules(study: StudyPath, out: Out = RESULTS, assignments: Set = None, vary: Vary = None) -> None:
     """Measure distances, and tell where a new turbine may stand."""
     from geowind.cli import terminal
     from geowind.study.tables import write_sites
 
     with terminal.opened(study, assignments) as inputs:
-        table, written = write_sites(inputs, out)
-    terminal.show_sites(inputs.settings.name, table)
-    terminal.show_written(written)
+        tried = write_sites(inputs, vary or (), out)
+    terminal.show_sites(inputs.settings.name, tried.sites, tried.blocking, tried.land)
+    terminal.show_written(tried.written)
+    terminal.show_sweep(tried.sweep, out)
+
+
+@app.command()
+def compare(
+    folders: Annotated[list[Path], typer.Argument(metavar="DIR DIR...", help="Folders that `geowind run` wrote.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write the tables and a report.")] = None,
+) -> None:
+    """Show the totals of runs side by side, and which turbines differ."""
+    from geowind.cli import terminal
+
+    terminal.finish_comparison(geowind.compare(*folders), out)
 
 
 @app.command(rich_help_panel=FINANCE)

@@ -16,10 +16,13 @@ from rich.text import Text
 
 from geowind.errors import counted
 from geowind.report import wording
+from geowind.report.page import Page
 from geowind.study.check import Finding
 from geowind.study.file import parse_assignments, read_study
 from geowind.study.inputs import Inputs
 from geowind.study.outcome import Outcome
+
+TURBINES_SHOWN = 20
 
 
 def _console(stderr: bool = False) -> Console:
@@ -41,7 +44,7 @@ def warnings_last() -> Iterator[None]:
     finally:
         logger.removeHandler(gathered)
     for record in gathered.buffer:
-        _console(stderr=True).print(Text.assemble(("Warning: ", "yellow"), record.getMessage()))
+        _show_warning(record.getMessage())
 
 
 @contextmanager
@@ -62,13 +65,34 @@ def opened(study: Path, assignments: Sequence[str] | None) -> Iterator[Inputs]:
 def finish(outcome: Outcome, folder: Path) -> None:
     """Write an outcome, and show the top of its report."""
     outcome.write(folder)
-    console, page = _console(), outcome._page
-    console.print(f"\n{page.title}", style="bold")
+    _show_page(outcome._page)
+    _console().print(f"Open {folder / 'report.html'}. The tables lie beside it.")
+
+
+def finish_comparison(outcome: Outcome, folder: Path | None) -> None:
+    for warning in outcome.summary["warnings"]:
+        _show_warning(warning)
+    if folder:
+        return finish(outcome, folder)
+    page = outcome._page
+    _show_page(page)
+    if outcome.summary["changed_turbines"] and (turbines := page.parts[-1].table) is not None:
+        _show_table(turbines.head(TURBINES_SHOWN))
+        _console().print("Add --out DIR for the whole list, with values.")
+    return None
+
+
+def _show_warning(text: str) -> None:
+    _console(stderr=True).print(Text.assemble(("Warning: ", "yellow"), text))
+
+
+def _show_page(page: Page) -> None:
+    _console().print(f"\n{page.title}", style="bold")
     for label, value in page.facts:
-        console.print(f"  {label}: {value}")
-    if (headline := next((part.table for part in page.parts if part.headline), None)) is not None:
-        _show_table(headline)
-    console.print(f"Open {folder / 'report.html'}. The tables lie beside it.")
+        _console().print(f"  {label}: {value}")
+    for part in page.parts:
+        if part.headline and part.table is not None:
+            _show_table(part.table)
 
 
 def _show_table(rows: pd.DataFrame) -> None:
@@ -88,6 +112,7 @@ def show_results(summary: dict[str, Any], folder: Path) -> None:
     console.print(f"\n{summary['name']}, from {summary['year']}", style="bold")
     _show_table(pd.DataFrame(rows, columns=["Strategy", "Turbines", "MW today", "GWh a year"]))
     console.print(wording.describe_new(summary))
+    console.print(wording.describe_land(totals["land"]))
     console.print(wording.describe_basis(summary))
     console.print(f"{len(summary['assumptions'])} figures are assumptions, listed on the map.")
     console.print(f"\nOpen {folder / 'map.html'}. The tables lie beside it.")
@@ -102,12 +127,23 @@ def show_energy(name: str, year: int, table: pd.DataFrame) -> None:
     )
 
 
-def show_sites(name: str, table: pd.DataFrame) -> None:
-    console, blocking = _console(), table["blocked_by"].str.split(";").explode()
-    allowed = table["allowed_in_place"].sum()
+def show_sites(name: str, table: pd.DataFrame, blocking: pd.DataFrame, land: dict[str, float]) -> None:
+    console, allowed = _console(), table["allowed_in_place"].sum()
     console.print(f"{name}: a new turbine passes every checked rule on {allowed:,} of {counted(len(table), 'spot')}.")
-    for kind, count in blocking[blocking != ""].value_counts().items():
-        console.print(f"  {kind} blocks {count:,}")
+    console.print(wording.describe_land(land))
+    figures = (
+        blocking.set_index("kind").astype(float).map("{:,.0f}".format, na_action="ignore").fillna("").reset_index()
+    )
+    _show_table(
+        figures.set_axis(["Rule", "Metres", "Spots blocked", "by it alone", "km² closed", "by it alone"], axis=1)
+    )
+
+
+def show_sweep(sweep: pd.DataFrame | None, folder: Path) -> None:
+    if sweep is not None:
+        for _, steps in wording.sweeps(sweep):
+            _show_table(wording.sweep_table(steps))
+        _console().print(f"Open {folder / 'sweep.html'} for the charts.")
 
 
 def show_finding(finding: Finding) -> None:

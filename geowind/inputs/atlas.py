@@ -1,6 +1,6 @@
 """Wind atlas rasters, such as those of the Global Wind Atlas."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,17 +24,30 @@ class AtlasLevel:
 
 def read_atlas(levels: Mapping[float, AtlasLevel], turbines: pd.DataFrame) -> AtlasProfile:
     """What the atlas says in the cell of each turbine."""
-    ordered = [levels[height] for height in sorted(levels)]
-    heights_m = np.array(sorted(levels), dtype=float)
-    speed_ms = np.stack([_values(level.speed, turbines, "wind speed in m/s", 0.5, 25) for level in ordered], axis=1)
-    shapes = [_values(level.k, turbines, "Weibull k", 0.8, 5) for level in ordered if level.k]
+    return _profile(levels, lambda path, *limits: _checked(path, turbines, *limits))
+
+
+def sample_atlas(levels: Mapping[float, AtlasLevel], lon: Floats, lat: Floats) -> AtlasProfile:
+    """The same at any places, with NaN where the atlas has no value that can be right."""
+
+    def values(path: Path, _meaning: str, lowest: float, highest: float) -> Floats:
+        found = sample(path, lon, lat)
+        return np.where((found >= lowest) & (found <= highest), found, np.nan)
+
+    return _profile(levels, values)
+
+
+def _profile(levels: Mapping[float, AtlasLevel], values: Callable[[Path, str, float, float], Floats]) -> AtlasProfile:
+    ordered, heights_m = [levels[height] for height in sorted(levels)], np.array(sorted(levels), dtype=float)
+    speed_ms = np.stack([values(level.speed, "wind speed in m/s", 0.5, 25) for level in ordered], axis=1)
+    shapes = [values(level.k, "Weibull k", 0.8, 5) for level in ordered if level.k]
     if not shapes:
         return AtlasProfile(heights_m, speed_ms)
     k = np.stack(shapes, axis=1)
     return AtlasProfile(heights_m, weibull.mean_ms(speed_ms, k), k)
 
 
-def _values(path: Path, turbines: pd.DataFrame, meaning: str, lowest: float, highest: float) -> Floats:
+def _checked(path: Path, turbines: pd.DataFrame, meaning: str, lowest: float, highest: float) -> Floats:
     values = sample(path, turbines["lon"].to_numpy(), turbines["lat"].to_numpy())
     if np.isnan(values).any():
         raise InputError(

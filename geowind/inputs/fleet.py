@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import geopandas as gpd
@@ -16,6 +17,7 @@ from geowind.inputs.crs import resolve_crs, to_lon_lat
 from geowind.inputs.fleet_columns import NOT_OPERATING, OPERATING, glossary_with
 from geowind.inputs.fleet_own_figures import read_own_figures
 from geowind.inputs.fleet_repair import repair
+from geowind.inputs.states import state_key
 from geowind.inputs.table import Table, header_key, match_headers, read_table
 from geowind.inputs.vector import VectorFile
 from geowind.units import WGS84, Bools, Floats
@@ -61,11 +63,14 @@ def read_fleet(
             "hub_height_m": _numbers(table, "hub_height_m"),
             "rotor_diameter_m": _numbers(table, "rotor_diameter_m"),
             "commissioned": pd.Series(pd.NaT, index=table.cells.index, dtype="datetime64[s]"),
-            **{name: _texts(table, name) for name in ("model", "manufacturer", "farm")},
+            **{name: _texts(table, name) for name in ("model", "manufacturer")},
+            "farm_name": _texts(table, "farm"),
             "municipality": _texts(table, "municipality").map(municipality_key),
             "flags": _texts(table, "flags"),
         }
     )
+    states = map(cache(state_key), _texts(table, "state"), turbines["municipality"])
+    turbines.insert(turbines.columns.get_loc("flags"), "state", list(states))
     if "commissioned" in table.columns:
         turbines["commissioned"], year_only = table.dates(table.columns["commissioned"])
         add_flag(turbines, year_only, "commissioning year only: 1 July assumed")

@@ -30,7 +30,11 @@ GLOSSARY: Glossary = {
     ),
     "model": ("model|modell|turbine(type|model)|typenbezeichnung|anlagentyp", "type|typ"),
     "manufacturer": (f"manufacturer|maker|hersteller{_OF_TURBINE}",),
-    "farm": ("farm|(wind)?farmname|windfarm|windpark|name(des)?windparks?",),
+    "state": ("bundesland|federalstate|state",),
+    "farm": (
+        "(wind)?farmname",
+        "farm|windfarm|windpark|name(des)?windparks?",
+    ),
     "municipality": ("municipalitykey|(amtlicher)?gemeindeschluessel|ags(vg\\d+)?", "municipality"),
     "status": ("(einheit)?betriebsstatus|status|planstd",),
     "technology": ("energietraeger|energysource",),
@@ -45,6 +49,7 @@ GLOSSARY: Glossary = {
     "permit_end": ("permitend|genehmigungsende",),
     "noise_curtailment": ("noisecurtailment|schallverlust",),
     "bat_curtailment": ("batcurtailment|fledermausverlust",),
+    "grid_limit_kw": ("(gridlimit|netzanschlussleistung)(in)?kw",),
     "curtailment": ("curtailment|abschaltverlust",),
 }
 

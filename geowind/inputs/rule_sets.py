@@ -1,18 +1,18 @@
 """Rule sets and the catalogue of layer kinds, from `layers/` or a user's own file."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import PlainValidator
+from pydantic import BeforeValidator, Field, PlainValidator
 
-from geowind.errors import InputError, suggestion
+from geowind.errors import InputError, listed, suggestion
 from geowind.inputs.files import LAYERS
 from geowind.inputs.toml import read_toml, validate
-from geowind.schema import Section
+from geowind.schema import NonNegative, Section, Share
 from geowind.siting.formula import Formula
 from geowind.siting.rules import Rule
 from geowind.turbine import TurbineType
@@ -38,50 +38,103 @@ Distance = Annotated[Any, PlainValidator(_distance)]
 
 class _RuleEntry(Section):
     distance: Distance
+    kind: str | None = None
     basis: Literal["statute", "guidance", "assumption"] = "assumption"
     source: str = ""
+    date: Annotated[str, BeforeValidator(str)] = ""
+    effect: Literal["ban", "review"] = "ban"
+    in_wind_area: Annotated[Any, PlainValidator(lambda given: given is True or _distance(given))] = True
+    from_year: int = 0
+    until_year: int = 9999
+    line_width_m: NonNegative = 0
+    above_tip_m: NonNegative = 0
+    optional: bool = False
+    new_sites_only: bool = False
+
+    def rule(self, name: str) -> Rule:
+        inside = self.in_wind_area if isinstance(self.in_wind_area, bool) else Formula(str(self.in_wind_area))
+        rest = self.model_dump(exclude={"kind", "distance", "in_wind_area"})
+        return Rule((self.kind or name).lower(), Formula(str(self.distance)), in_wind_area=inside, **rest)
+
+
+def _entry(given: Any) -> Any:
+    return given if isinstance(given, dict) else {"distance": given}
 
 
 class _RuleFile(Section):
     title: str | None = None
-    notes: list[str] = []  # noqa: RUF012 - pydantic copies defaults
-    rules: dict[str, _RuleEntry]
+    extends: str | None = None
+    state: str | None = None
+    land_targets: dict[int, Share] = Field(default_factory=dict)
+    notes: list[str] = Field(default_factory=list)
+    rules: dict[str, Annotated[_RuleEntry, BeforeValidator(_entry)]] = Field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class RuleSet:
     title: str
     notes: tuple[str, ...]
-    rules: tuple[Rule, ...]
-    path: Path
+    named: Mapping[str, Rule]
+    land_targets: Mapping[int, float]
+    """The share of the state that the law wants as wind areas, by year."""
+    paths: tuple[Path, ...]
+
+    @property
+    def rules(self) -> list[Rule]:
+        return list(self.named.values())
 
     def overlaid(self, distances: Mapping[str, Any]) -> "RuleSet":
-        """With the user's distances laid over it, kind by kind; `False` turns a rule off."""
-        rules = {rule.kind: rule for rule in self.rules}
-        rules |= {kind: Rule(kind, Formula(str(given)), "study", "") for kind, given in distances.items()}
-        return replace(self, rules=tuple(rule for kind, rule in rules.items() if distances.get(kind) is not False))
+        """With the user's distances laid over it, kind by kind; `False` turns a kind's rules off."""
+        named: dict[str, Rule] = {}
+        for name, rule in self.named.items():
+            named[rule.kind if rule.kind in distances else name] = rule
+        named |= {kind: Rule(kind, Formula(str(given)), "study") for kind, given in distances.items()}
+        return replace(self, named={name: rule for name, rule in named.items() if distances.get(name) is not False})
+
+    def for_repowering(self) -> "RuleSet":
+        return replace(self, named={name: rule for name, rule in self.named.items() if not rule.new_sites_only})
 
 
-def read_rule_set(name: str, study: Path) -> RuleSet:
-    """A shipped rule set by its name, or a file relative to the study."""
+def read_rule_set(name: str, beside: Path, through: tuple[Path, ...] = ()) -> RuleSet:
+    """A shipped rule set by its name, or a file relative to the one that names it."""
     shipped = {path.stem: path for path in sorted((LAYERS / "rules").glob("*.toml"))}
-    path = shipped.get(name, study.parent / name)
+    path = shipped.get(name, beside.parent / name)
     if name not in shipped and not path.is_file():
-        raise InputError(
-            f'{study}: rules.preset "{name}" is neither a rule set nor a file. {suggestion(name, shipped)}'
-        )
-    content = read_toml(path)
-    if isinstance(entries := content.get("rules"), dict):
-        content["rules"] = {
-            kind: rule if isinstance(rule, dict) else {"distance": rule} for kind, rule in entries.items()
-        }
-    file = validate(_RuleFile, content, path)
+        raise InputError(f'{beside}: "{name}" is neither a rule set nor a file. {suggestion(name, shipped)}')
+    if path.resolve() in through:
+        raise InputError(f"{beside} extends {path}, which leads back to it. Remove one of the extends.")
+    file = validate(_RuleFile, read_toml(path), path)
+    base = (
+        read_rule_set(file.extends, path, (*through, path.resolve())) if file.extends else RuleSet("", (), {}, {}, ())
+    )
+    named = {**base.named, **{key: entry.rule(key) for key, entry in file.rules.items()}}
+    named = {key: rule for key, rule in named.items() if key not in file.rules or file.rules[key].distance is not False}
+    notes, targets = (*base.notes, *file.notes), file.land_targets or base.land_targets
+    return RuleSet(file.title or path.stem, notes, named, targets, (*base.paths, path))
+
+
+def read_state_rules(states: Iterable[str]) -> RuleSet:
+    """Today's rules of some states, by their keys, each bound to its own sites. No key means the federal rules."""
+    names = {read_toml(path).get("state"): path.stem for path in (LAYERS / "rules").glob("*.toml")}
+    sets = {key: read_rule_set(names.get(key, "federal"), LAYERS) for key in sorted(set(states))}
+    holders: dict[Rule, set[str]] = {}
+    for key, rule_set in sets.items():
+        for rule in rule_set.rules:
+            holders.setdefault(rule, set()).add(key)
     rules = [
-        Rule(kind, Formula(str(entry.distance)), entry.basis, entry.source)
-        for kind, entry in file.rules.items()
-        if entry.distance is not False
+        rule if len(keys) == len(sets) else replace(rule, states=frozenset(keys)) for rule, keys in holders.items()
     ]
-    return RuleSet(file.title or path.stem, tuple(file.notes), tuple(rules), path)
+    titles = [rule_set.title for key, rule_set in sets.items() if key]
+    notes = [note for rule_set in sets.values() for note in rule_set.notes]
+    if "" in sets:
+        notes.append("Where the state is unknown, only the federal rules are checked. Add municipalities.")
+    return RuleSet(
+        title=f"today's rules of {listed(titles, most=3)}" if titles else sets[""].title,
+        notes=tuple(dict.fromkeys(notes)),
+        named={f"{number}": rule for number, rule in enumerate(rules)},
+        land_targets=next(iter(sets.values())).land_targets if len(sets) == 1 else {},
+        paths=(),
+    )
 
 
 @cache

@@ -24,8 +24,8 @@ def chart(x: str = "", y: str = "", height: float = 3.3, whole_x: bool = False) 
     return figure, axes
 
 
-def legend(axes: Any) -> None:
-    axes.figure.legend(loc="outside upper left", ncols=4, frameon=False, fontsize=9.5)
+def legend(axes: Any, columns: int = 4) -> None:
+    axes.figure.legend(loc="outside upper left", ncols=columns, frameon=False, fontsize=9.5)
 
 
 def literal(text: str) -> str:

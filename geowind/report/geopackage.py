@@ -1,8 +1,7 @@
-"""`results.gpkg`, for QGIS and other GIS programs."""
+"""GeoPackages, for QGIS and other GIS programs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import pandas as pd
@@ -10,16 +9,14 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from geowind.report.files import plain
-from geowind.report.wording import assumptions
+
+_SHAPES = {"exclusion_zones": "MultiPolygon", "available_land": "MultiPolygon", "farms": "Polygon"}
 
 
-def write_geopackage(layers: Mapping[str, gpd.GeoDataFrame], summary: dict[str, Any], path: Path) -> None:
-    notes = [("warning", text) for text in summary["warnings"]] + [
-        ("assumption", text) for text in assumptions(summary)
-    ]
+def write_geopackage(layers: Mapping[str, gpd.GeoDataFrame], notes: Sequence[tuple[str, str]], path: Path) -> None:
     try:
         for name, layer in layers.items():
-            shape = "MultiPolygon" if name == "exclusion_zones" else "Point"
+            shape = _SHAPES.get(name, "Point")
             table = gpd.GeoDataFrame(plain(layer), geometry=layer.geometry)
             # Version 1.2 opens without a warning in the GDAL of older QGIS releases.
             pyogrio.write_dataframe(table, path, layer=name, geometry_type=shape, dataset_options={"VERSION": "1.2"})

@@ -1,6 +1,7 @@
 """`map.html`: one Folium page that needs no network."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -25,21 +26,28 @@ INVENTED_KIND_COLOUR = "#8a8a5c"
 
 
 def write_map(
-    turbines: gpd.GeoDataFrame,
-    zones: gpd.GeoDataFrame,
+    layers: Mapping[str, gpd.GeoDataFrame],
     region: shapely.Geometry | None,
     summary: dict[str, Any],
     path: Path,
 ) -> None:
+    turbines, zones = layers["turbines"], layers["exclusion_zones"]
     data = {
         "colours": COLOURS,
         "labels": wording.STRATEGY_LABELS,
-        "turbines": json.loads(plain(turbines).replace(np.inf, np.nan).to_json(orient="split", index=False)),
+        "turbines": _rows(turbines),
+        "new_turbines": _rows(layers["new_turbines"]),
+        "farms": [geojson(shape) for shape in layers["farms"].query("built > 0").geometry],
+        "land": [geojson(shape) for shape in layers["available_land"].geometry],
         "kinds": {kind: _style(kind) for kind in dict.fromkeys(rule["kind"] for rule in summary["rules"])},
         "zones": {zone.kind: geojson(zone.geometry) for zone in zones.itertuples()},
     }
     context = {"title": f"{summary['name']}: wind turbine strategies", "summary": summary, "wording": wording}
     write_leaflet_page("map", turbines, region, data, path, zones=zones.to_dict("records"), **context)
+
+
+def _rows(table: gpd.GeoDataFrame) -> Any:
+    return json.loads(plain(table).replace(np.inf, np.nan).to_json(orient="split", index=False))
 
 
 def _style(kind: str) -> dict[str, str]:

@@ -1,6 +1,9 @@
 """The words that the terminal, the workbook and the map share."""
 
+from collections.abc import Iterable
 from typing import Any
+
+import pandas as pd
 
 from geowind.errors import counted
 
@@ -11,6 +14,10 @@ STRATEGY_LABELS = {
     "shut_down": "Shut down",
     "funded": "Still funded",
 }
+LAND_CAVEAT = (
+    "Where a tower of the smallest candidate could stand. It is an upper bound: only the study's layers are checked, "
+    "and slivers count. The target is for designated wind areas in the whole state."
+)
 
 
 def money(amount: float, currency: str) -> str:
@@ -51,3 +58,50 @@ def assumptions(summary: dict[str, Any]) -> list[str]:
     return [
         f"{key.split('.')[-1]} = {figures[key]['value']}: {figures[key]['remark']}" for key in summary["assumptions"]
     ]
+
+
+def notes(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    return [("warning", text) for text in summary["warnings"]] + [("assumption", text) for text in assumptions(summary)]
+
+
+def describe_land(land: dict[str, Any]) -> str:
+    if not pd.notna(land["target_share"]):
+        return (
+            f"The checked rules leave {land['area_km2']:,.1f} km² open, {land['area_share']:.1%} of the area studied."
+        )
+    return (
+        f"The checked rules leave {land['area_km2']:,.1f} km² open, {land['area_share']:.1%} of the region. "
+        f"The state's target for wind areas is {land['target_share']:.1%}."
+    )
+
+
+def sweeps(sweep: pd.DataFrame) -> Iterable[tuple[Any, pd.DataFrame]]:
+    """The rows of each thing that was varied."""
+    return sweep.groupby([sweep["kind"], sweep["tip_heights"].isna()], sort=False)
+
+
+def varied(steps: pd.DataFrame) -> tuple[str, pd.Series]:
+    """What was varied, in words, and its values."""
+    kind = steps["kind"].iloc[0].replace("_", " ")
+    if steps["size_m"].notna().any():
+        return f"{kind.capitalize()}, m", steps["size_m"]
+    if steps["tip_heights"].notna().any():
+        return f"Distance to {kind}, tip heights", steps["tip_heights"]
+    return f"Distance to {kind}, m", steps["distance_m"]
+
+
+def sweep_table(steps: pd.DataFrame) -> pd.DataFrame:
+    label, values = varied(steps)
+    columns = {
+        "Spots allowed": steps["allowed_in_place"].map("{:,}".format),
+        "km²": steps["area_km2"].map("{:,.1f}".format),
+        "Of the area": steps["area_share"].map("{:.1%}".format),
+    }
+    if "value_eur" in steps:
+        columns |= {
+            "New turbines": steps["new_turbines"].map("{:,}".format),
+            "New MW": steps["new_mw"].map("{:,.0f}".format),
+            "New GWh": steps["new_gwh"].map("{:,.0f}".format),
+            "Million EUR": (steps["value_eur"] / 1e6).map("{:,.1f}".format),
+        }
+    return pd.DataFrame({label: values.map("{:,g}".format), **columns})

@@ -5,9 +5,12 @@ import shapely
 from pyproj import Geod
 from scipy.spatial import KDTree
 
+from geowind.plane import cartesian_m
 from geowind.siting.frame import frames, surroundings
+from geowind.siting.zones import polygons_of
 from geowind.units import Floats, Shapes
 
+PIECE_EDGES = 8
 _ELLIPSOID = Geod(ellps="WGS84")
 
 
@@ -22,9 +25,11 @@ def distance_m(lon: Floats, lat: Floats, shapes: Shapes, reach_m: float) -> Floa
         near = frame.project(_near(shapes, window))
         if near.size:
             points = frame.project(shapely.points(lon[sites], lat[sites]))
-            nearest = near[shapely.STRtree(near).nearest(points)]
+            pieces = _pieces(near)
+            nearest = pieces[shapely.STRtree(pieces).nearest(points)]
             ends = shapely.get_coordinates(frame.unproject(shapely.shortest_line(points, nearest)))
             distances[sites] = _ELLIPSOID.inv(*ends[0::2].T, *ends[1::2].T)[2]
+            distances[sites[shapely.STRtree(points).query(polygons_of(near), "intersects")[1]]] = 0
     return np.where(distances <= reach_m, distances, np.inf)
 
 
@@ -37,14 +42,22 @@ def depth_m(lon: Floats, lat: Floats, area: shapely.Geometry, reach_m: float) ->
 
 
 def neighbour_distance_m(lon: Floats, lat: Floats) -> Floats:
-    """The distance from each site to the nearest other one, within 0.4 %; infinite for a lone site."""
-    distances = np.full(lon.shape, np.inf)
-    for frame, sites in frames(lon):
-        around = np.abs(lon - frame.meridian_deg) < 10
-        tree = KDTree(shapely.get_coordinates(frame.project(shapely.points(lon[around], lat[around]))))
-        own = shapely.get_coordinates(frame.project(shapely.points(lon[sites], lat[sites])))
-        distances[sites] = tree.query(own, k=[2])[0][:, 0]
-    return distances
+    """The distance from each site to the nearest other one; infinite for a lone site."""
+    places = cartesian_m(lon, lat)
+    return KDTree(places).query(places, k=[2])[0][:, 0]
+
+
+def _pieces(shapes: Shapes) -> Shapes:
+    """The shapes, with long outlines cut into short lines: a tree cannot look inside a shape."""
+    long = (shapely.get_num_coordinates(shapes) > 2 * PIECE_EDGES) & (shapely.get_dimensions(shapes) > 0)
+    parts = shapely.get_parts(shapely.get_parts(shapes[long]))
+    kind = shapely.get_dimensions(parts)
+    corners, line = shapely.get_coordinates(np.append(parts[kind == 1], shapely.get_rings(parts)), return_index=True)
+    rank = np.arange(line.size) - np.searchsorted(line, line)
+    last = np.searchsorted(line, line, side="right") - 1
+    (starts,) = np.nonzero((rank % PIECE_EDGES == 0) & (np.arange(line.size) < last))
+    runs = np.minimum(starts[:, None] + np.arange(PIECE_EDGES + 1), last[starts, None])
+    return np.concatenate([shapes[~long], parts[kind == 0], shapely.linestrings(corners[runs])])
 
 
 def _near(shapes: Shapes, window: shapely.Polygon) -> Shapes:

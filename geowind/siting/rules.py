@@ -1,46 +1,91 @@
 """Distance rules. Distances are measured once; a rule is then a comparison."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from geowind.siting.formula import Formula
 from geowind.turbine import TurbineType
-from geowind.units import Bools, Floats, Ints
+from geowind.units import Bools, Floats, Ints, PerSite
 
 SETTLEMENT_KINDS = ("residential", "dwelling")
+WIND_AREA = "wind_area"
 NOT_ASSESSED = ("noise", "shadow flicker", "species", "grid connection")
 
 
 @dataclass(frozen=True)
 class Rule:
-    """Keep this distance from every feature of a kind; a distance of 0 means "not inside"."""
+    """Keep this distance from every feature of a kind; 0 means "not inside". For wind areas, stand this far inside."""
 
     kind: str
     distance: Formula
     basis: str
-    source: str
+    source: str = ""
+    date: str = ""
+    effect: Literal["ban", "review"] = "ban"
+    in_wind_area: Formula | bool = True
+    """Another distance there; or whether the rule holds there at all."""
+    from_year: int = 0
+    until_year: int = 9999
+    """The years in which a turbine must start for the rule to apply to it."""
+    line_width_m: float = 0
+    """Taken for centre lines whose layer states no width."""
+    above_tip_m: float = 0
+    """Only taller turbines are bound."""
+    optional: bool = False
+    """Without a layer it is dropped, not reported as unchecked."""
+    new_sites_only: bool = False
+    states: frozenset[str] | None = None
+    """The keys of the states in which it holds, if not everywhere."""
+
+    def in_force(self, year: int) -> bool:
+        return self.from_year <= year <= self.until_year
+
+    def metres(self, turbine: TurbineType, in_wind_area: bool = False, bare_lines: bool = False) -> float:
+        """NaN where the rule does not bind this turbine."""
+        distance = self.in_wind_area if in_wind_area and self.in_wind_area is not True else self.distance
+        if not isinstance(distance, Formula) or turbine.tip_height_m <= self.above_tip_m:
+            return np.nan
+        return distance.metres(turbine) + bare_lines * self.line_width_m / 2
 
 
 @dataclass(frozen=True)
-class Survey:
+class Survey(PerSite):
     """What the layers of one kind say about each site."""
 
     distance_m: Floats
     covered_m: Floats
     """How far around the site the layers are complete; negative where they do not cover the site itself."""
+    inside_m: Floats | None = None
+    """For wind areas: how far inside the site lies; negative outside."""
+    bare_lines: bool = False
 
 
 @dataclass(frozen=True)
 class Screening:
     """The verdicts, with the shape (site, candidate, rule)."""
 
-    kinds: tuple[str, ...]
+    rules: tuple[Rule, ...]
+    in_wind_area: Bools
     required_m: Floats
-    """Shape (candidate, rule)."""
-    blocked: Bools
+    """With the shape (outside and inside wind areas, candidate, rule)."""
+    broken: Bools
     unchecked: Bools
+    binding: Bools
+
+    @property
+    def bans(self) -> Bools:
+        return np.array([rule.effect == "ban" for rule in self.rules], dtype=bool)
+
+    @property
+    def blocked(self) -> Bools:
+        return self.broken & self.bans
+
+    @property
+    def to_review(self) -> Bools:
+        return self.broken & ~self.bans
 
     @property
     def allowed(self) -> Bools:
@@ -49,34 +94,74 @@ class Screening:
 
     @property
     def settlement_checked(self) -> Bools:
-        return np.asarray((~self.unchecked[..., np.isin(self.kinds, SETTLEMENT_KINDS)]).any(axis=2))
+        settlement = np.array([rule.kind in SETTLEMENT_KINDS for rule in self.rules], dtype=bool) & self.bans
+        return np.asarray((self.binding & ~self.unchecked)[..., settlement].any(axis=2))
+
+    def in_year(self, year: Ints | int) -> "Screening":
+        """For turbines that start in a year, which may differ by site."""
+        years = np.reshape(year, (-1, 1, 1))
+        in_force = (years >= [rule.from_year for rule in self.rules]) & (
+            years <= [rule.until_year for rule in self.rules]
+        )
+        verdicts = {name: getattr(self, name) & in_force for name in ("broken", "unchecked", "binding")}
+        return replace(self, **verdicts)
+
+    def allowed_in(self, years: Sequence[int]) -> Bools:
+        """With the shape (site, candidate, year)."""
+        in_force = np.array([[rule.in_force(year) for year in years] for rule in self.rules], dtype=bool)
+        return ~(self.blocked @ in_force.reshape(len(self.rules), len(years)))
+
+    def blocked_by(self, kind: str) -> tuple[int, int]:
+        """How many sites a kind's rules close to every candidate, and how many would open without them."""
+        own = np.array([rule.kind == kind for rule in self.rules], dtype=bool)
+        by_it, by_others = (np.asarray(self.blocked[..., rules].any(axis=2)) for rules in (own, ~own))
+        return int(by_it.all(axis=1).sum()), int(((by_it | by_others).all(axis=1) & ~by_others.all(axis=1)).sum())
 
     def best_fit(self) -> Ints:
         """Per site, the first candidate that is allowed; failing that, the last of those that break fewest rules."""
         broken = self.blocked.sum(axis=2)
         least_blocked = broken.shape[1] - 1 - broken[:, ::-1].argmin(axis=1)
-        return np.where(self.allowed.any(axis=1), self.allowed.argmax(axis=1), least_blocked)
+        return np.where((broken == 0).any(axis=1), broken.argmin(axis=1), least_blocked)
 
-    def kinds_where(self, verdict: Bools, candidate: Ints) -> list[list[str]]:
-        """Per site, the kinds that `blocked` or `unchecked` marks for that site's candidate."""
-        marks = verdict[np.arange(len(candidate)), candidate]
-        return [[kind for kind, marked in zip(self.kinds, row, strict=True) if marked] for row in marks]
+    def kinds_where(self, verdict: Bools, candidate: Ints) -> list[str]:
+        """Per site, the kinds that a verdict marks for that site's candidate, joined by semicolons."""
+        patterns, which = np.unique(verdict[np.arange(len(candidate)), candidate], axis=0, return_inverse=True)
+        kinds = [(rule.kind for rule, marked in zip(self.rules, row, strict=True) if marked) for row in patterns]
+        joined = [";".join(dict.fromkeys(some)) for some in kinds]
+        return [joined[number] for number in which]
 
 
 def screen(
-    rules: Sequence[Rule], candidates: Sequence[TurbineType], surveys: Mapping[str, Survey], sites: int
+    rules: Sequence[Rule], candidates: Sequence[TurbineType], surveys: Mapping[str, Survey], states: np.ndarray
 ) -> Screening:
-    """Hold every candidate against every rule on every site.
+    """Hold every candidate against every rule on every site, whose states are given by their keys.
 
     A rule is unchecked where it has no layer or reaches beyond the layer's coverage, unless a feature that is
-    there already breaks it.
+    there already breaks it. A site counts as outside wind areas unless a layer says otherwise.
     """
-    required_m = np.array([[rule.distance.metres(candidate) for rule in rules] for candidate in candidates])
-    blocked = np.zeros((sites, len(candidates), len(rules)), dtype=bool)
-    unchecked = np.ones_like(blocked)
+    rules = [rule for rule in rules if rule.kind in surveys or not rule.optional]
+    bare = {kind for kind, survey in surveys.items() if survey.bare_lines}
+    required_m = np.array(
+        [
+            [[rule.metres(turbine, inside, rule.kind in bare) for rule in rules] for turbine in candidates]
+            for inside in (False, True)
+        ]
+    )
+    in_area = surveys[WIND_AREA].distance_m == 0 if WIND_AREA in surveys else np.zeros(states.size, dtype=bool)
+    broken, unchecked, binding = np.zeros((3, states.size, len(candidates), len(rules)), dtype=bool)
     for column, rule in enumerate(rules):
-        if survey := surveys.get(rule.kind):
-            distance_m = survey.distance_m[:, None]
-            blocked[..., column] = (distance_m < required_m[:, column]) | (distance_m == 0)
-            unchecked[..., column] = (survey.covered_m[:, None] < required_m[:, column]) & ~blocked[..., column]
-    return Screening(tuple(rule.kind for rule in rules), required_m, blocked, unchecked)
+        needed_m = required_m[in_area.astype(int), :, column]
+        binds = np.isfinite(needed_m) & (True if rule.states is None else np.isin(states, list(rule.states))[:, None])
+        breaks, known = _verdict(surveys[rule.kind], needed_m) if rule.kind in surveys else (np.False_, np.False_)
+        binding[..., column], broken[..., column], unchecked[..., column] = binds, binds & breaks, binds & ~known
+    return Screening(tuple(rules), in_area, required_m, broken, unchecked, binding)
+
+
+def _verdict(survey: Survey, needed_m: Floats) -> tuple[Bools, Bools]:
+    """Whether a rule is broken, and whether that is known."""
+    distance_m, covered_m = survey.distance_m[:, None], survey.covered_m[:, None]
+    if survey.inside_m is not None:
+        inside, known = survey.inside_m[:, None] >= needed_m, (covered_m >= 0) | (distance_m == 0)
+        return known & ~inside, known
+    breaks = (distance_m < needed_m) | (distance_m == 0)
+    return breaks, breaks | (covered_m >= needed_m)

@@ -17,7 +17,7 @@ def euros(amount_eur: float) -> str:
 
 
 def reason(turbine: Any, year: int) -> str:
-    """Explain a row of the decision table, which also names the `new_turbine` and any `obstacle` to it."""
+    """Explain a row of the decision table, which also has words for its `project`, or for `why_not`."""
     funded = turbine.funding_end.year >= year
     alternative = "shutting down when funding ends" if funded else "shutting down now"
     gain = f"{euros(turbine.gain_eur)} more than {alternative}"
@@ -38,7 +38,7 @@ def reason(turbine: Any, year: int) -> str:
 
 
 def _repowering(turbine: Any, year: int) -> str:
-    building = f"with the {turbine.new_turbine} turbine in {turbine.repowering_year}"
+    building = turbine.project
     early = ", before funding ends" if turbine.dismantling_year <= turbine.funding_end.year else ""
     if turbine.strategy == "extend_then_repower":
         length = f"for {counted(turbine.extension_years, 'year')}" if turbine.extension_years else "with funding"
@@ -58,8 +58,8 @@ def _why_not_longer(turbine: Any) -> str:
 
 
 def _why_not_new(turbine: Any) -> str:
-    if turbine.obstacle:
-        return f"no new turbine fits here ({turbine.obstacle})"
+    if turbine.why_not:
+        return str(turbine.why_not)
     if math.isnan(turbine.value_new_turbine_eur):
         return "no new turbine can be built within the horizon"
     if turbine.value_new_turbine_eur < 0:

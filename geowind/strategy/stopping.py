@@ -25,7 +25,7 @@ class Sites(PerSite):
     old: OldTurbines
     candidates: list[NewTurbines]
     allowed: Bools
-    """Which candidates (column) the rules allow on each site."""
+    """What the rules allow, by (site, candidate, start)."""
 
 
 class Plans:
@@ -45,7 +45,9 @@ class Plans:
     def open_to(self, sites: Sites) -> Bools:
         """Which plans (column) each site can follow. A funded turbine stops early only to be replaced at once."""
         due, limit = sites.old.due(self.outlook)[:, None], sites.old.limit(self.outlook)[:, None]
-        replaceable = sites.allowed[:, self.candidate] & (self.start <= self.horizon)
+        replaceable = np.zeros((len(due), self.stop.size), dtype=bool)
+        in_time = self.builds & (self.start <= self.horizon)
+        replaceable[:, in_time] = sites.allowed[:, self.candidate[in_time], self.start[in_time]]
         possible = np.where(self.builds, replaceable & (self.stop >= np.minimum(due, self.lead)), self.stop > due)
         return (possible & (self.stop <= limit)) | (self.option == SHUT_DOWN)
 
@@ -56,7 +58,7 @@ class Plans:
         old[:, :1] = value_of_running(sites.old, sites.old.due(outlook)[:, None], outlook)
         new = np.zeros(old.shape)
         for number, candidate in enumerate(sites.candidates):
-            (fitting,) = np.nonzero(sites.allowed[:, number])
+            (fitting,) = np.nonzero(sites.allowed[:, number].any(axis=1))
             fitted = candidate.take(fitting)
             for start in range(self.lead, self.horizon + 1) if fitting.size else ():
                 plans = np.flatnonzero((self.candidate == number) & (self.start == start))
@@ -73,6 +75,8 @@ class Choice:
     table: pd.DataFrame
     score: Floats
     """What the owner judges each site's plans by; minus infinity for those that are not open."""
+    unmasked: Floats
+    """The same, open or not."""
     mean: Floats
 
 
@@ -80,7 +84,8 @@ def decide(sites: Sites, outlook: Outlook, risk: Risk) -> Choice:
     plans = Plans(len(sites.candidates), outlook)
     old, new = plans.values(sites)
     values, is_open = old + new, plans.open_to(sites)
-    score, mean = np.where(is_open, risk.score(values, axis=2), -np.inf), values.mean(axis=2)
+    unmasked, mean = risk.score(values, axis=2), values.mean(axis=2)
+    score = np.where(is_open, unmasked, -np.inf)
 
     # Each option stands for its best plan, which is fixed before the future is known.
     rows, in_option = np.arange(len(score))[:, None], plans.option == np.arange(len(OPTIONS))[:, None]
@@ -99,7 +104,7 @@ def decide(sites: Sites, outlook: Outlook, risk: Risk) -> Choice:
         value_new_turbine_eur=np.nan_to_num(new_eur[rows[:, 0], shown], neginf=np.nan),
         candidate=plans.candidate[plan],
     )
-    return Choice(table, score, mean)
+    return Choice(table, score, unmasked, mean)
 
 
 def value_columns(draws: Floats, option: Ints) -> dict[str, Floats]:

@@ -8,11 +8,12 @@ import pandas as pd
 
 from geowind.errors import InputError, suggestion
 from geowind.flags import SAMPLE_FLAG
+from geowind.inputs.rule_sets import RuleSet
 from geowind.siting.lattice import lattice
 from geowind.study.inputs import Inputs
 from geowind.study.layers import load_layers
 from geowind.study.settings import Candidate
-from geowind.study.siting import assess_sites, describe_unchecked, reach_m
+from geowind.study.siting import describe_unchecked, reach_m, unmatched_kinds
 from geowind.units import WGS84
 
 GRID_KINDS = ("grid", "power_line")
@@ -21,6 +22,7 @@ GRID_KINDS = ("grid", "power_line")
 @dataclass(frozen=True)
 class CandidateSites:
     turbine: Candidate
+    rule_set: RuleSet
     table: gpd.GeoDataFrame
     """Every site with the turbine on it, and the `reason` for which it is left out, if any."""
     warnings: list[str]
@@ -40,19 +42,26 @@ def candidate_sites(inputs: Inputs) -> CandidateSites:
         flags=SAMPLE_FLAG if settings.sample else "",
     )
     grid = next((kind for kind in GRID_KINDS if any(layer.kind == kind for layer in settings.layers)), None)
-    reach = max(reach_m(inputs.rule_set, [size]), limit_m if grid else 0)
+    rule_set = inputs.rules_for(table)
+    reach = max(reach_m(rule_set, [size]), limit_m if grid else 0)
     layers = load_layers(settings.layers, table, inputs.region, reach, inputs.progress)
-    siting = assess_sites(table, layers, inputs.rule_set, [size], inputs.progress)
-    table = table.join(siting.columns(np.zeros(len(table), dtype=int)).drop(columns="largest_allowed"))
+    siting = inputs.siting_of(table, layers, rule_set, [size])
+    table = table.join(siting.columns().drop(columns="largest_allowed"))
 
     far = table[f"distance_{grid}_m"] > limit_m if grid else np.zeros(len(table), dtype=bool)
     table["reason"] = np.select([~table["allowed_in_place"], far], ["blocked by a rule", "too far from the grid"], "")
-    warnings += [warning for warning in siting.warnings if f"No rule uses the layer {grid}:" not in warning]
+    warnings += [
+        warning
+        for warning in [*layers.warnings, *unmatched_kinds(layers, rule_set), *rule_set.notes]
+        if f"No rule uses the layer {grid}:" not in warning
+    ]
     if not grid:
         warnings.append(
             'There is no layer of the kind "grid" or "power_line", so distance to the grid screens no site.'
         )
-    return CandidateSites(turbine, table, [*warnings, *describe_unchecked(table[table["reason"] == ""], "site")])
+    return CandidateSites(
+        turbine, rule_set, table, [*warnings, *describe_unchecked(table[table["reason"] == ""], "site")]
+    )
 
 
 def _turbine(inputs: Inputs) -> Candidate:
@@ -67,11 +76,19 @@ def _turbine(inputs: Inputs) -> Candidate:
 def _places(inputs: Inputs) -> tuple[gpd.GeoDataFrame, list[str]]:
     settings = inputs.settings
     if (settings.incentives.sites or ("fleet" if settings.fleet else "lattice")) == "fleet":
-        return inputs.fleet.turbines[["id", "lon", "lat", "municipality", "geometry"]], inputs.fleet_warnings()
+        return inputs.fleet.turbines[["id", "lon", "lat", "municipality", "state", "geometry"]], inputs.fleet_warnings()
     if inputs.region is None:
         raise InputError(f"{inputs.file.path}: a lattice of sites needs a [region] to cover. Add one, or a [fleet].")
     lon, lat = lattice(inputs.region, settings.incentives.spacing_m)
     if not lon.size:
         raise InputError(f"{inputs.file.path}: no site of the lattice falls in the region. Lower incentives.spacing_m.")
-    places = {"id": [f"site {number + 1}" for number in range(lon.size)], "lon": lon, "lat": lat, "municipality": ""}
-    return gpd.GeoDataFrame(places, geometry=gpd.points_from_xy(lon, lat), crs=WGS84), inputs.sample_warnings()
+    places = {
+        "id": [f"site {number + 1}" for number in range(lon.size)],
+        "lon": lon,
+        "lat": lat,
+        "municipality": "",
+        "state": "",
+    }
+    return inputs.located(
+        gpd.GeoDataFrame(places, geometry=gpd.points_from_xy(lon, lat), crs=WGS84)
+    ), inputs.sample_warnings()

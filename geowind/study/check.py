@@ -10,7 +10,6 @@ from geowind.inputs.trade_tax import read_multipliers
 from geowind.siting.rules import NOT_ASSESSED, SETTLEMENT_KINDS
 from geowind.study.curves import assign_curves
 from geowind.study.inputs import Inputs
-from geowind.study.siting import unmatched_kinds
 
 Lines = list[str]
 
@@ -87,14 +86,16 @@ def _wind(inputs: Inputs) -> tuple[Lines, Lines]:
 
 def _layers(inputs: Inputs) -> tuple[Lines, Lines]:
     layers, rule_set = inputs.layers, inputs.rule_set
-    distances = {rule.kind: rule.distance.text for rule in rule_set.rules}
+    distances = {
+        rule.kind: rule.distance.text for rule in rule_set.rules if rule.kind in layers.kinds or not rule.optional
+    }
     holds = [f"rules: {rule_set.title}"] + [
         f"{kind}: {counted(layer.shapes.size, 'shape')} nearby in {entry.path.name}; "
         f"rule: {distances.get(kind, 'none')}"
         for kind, found in layers.kinds.items()
         for entry, layer in found.layers
     ]
-    lacks = layers.warnings + unmatched_kinds(layers, rule_set)
+    lacks = inputs.siting_warnings()
     if bare := [kind for kind in distances if kind not in layers.kinds]:
         lacks.append(f"No layer, so not checked: {', '.join(bare)}.")
     if not any(kind in distances and kind in layers.kinds for kind in SETTLEMENT_KINDS):

@@ -1,6 +1,7 @@
 """The decision stage: energy, siting and money brought together for each turbine."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -8,22 +9,24 @@ import pandas as pd
 
 from geowind.errors import counted, listed
 from geowind.flags import add_flag
-from geowind.siting.distance import neighbour_distance_m
+from geowind.siting.rules import WIND_AREA
 from geowind.strategy.old_turbines import break_even_price_eur_mwh
 from geowind.strategy.outlook import Outlook
 from geowind.strategy.reasons import reason
-from geowind.strategy.risk import Risk
-from geowind.strategy.stopping import Choice, Sites, decide
+from geowind.strategy.stopping import STRATEGIES
+from geowind.study import totals
 from geowind.study.batches import in_batches
 from geowind.study.energy import Energy
-from geowind.study.progress import Progress
+from geowind.study.inputs import Inputs
+from geowind.study.layouts.common import Layout, Plan, fleet_totals
+from geowind.study.layouts.farm import ByFarm
+from geowind.study.layouts.in_place import LEAST_SPACING_ROTORS, InPlace
 from geowind.study.sensitivity import sensitivity
 from geowind.study.settings import Settings
-from geowind.study.sites import last_funded_day, make_outlook, new_turbines, old_turbines, trade_tax
-from geowind.study.siting import Siting
-from geowind.units import Bools, Ints
+from geowind.study.sites import last_funded_day, make_outlook, old_turbines, trade_tax
+from geowind.study.siting import Siting, kind_counts
+from geowind.units import WGS84, Bools
 
-LEAST_SPACING_ROTORS = 3
 GERMANY = (5.8, 47.2, 15.1, 55.1)
 SOUTHERN_REGION_NORTH_LAT = 50.4
 
@@ -32,85 +35,118 @@ SOUTHERN_REGION_NORTH_LAT = 50.4
 class Decision:
     turbines: gpd.GeoDataFrame
     new_turbines: gpd.GeoDataFrame
+    farms: gpd.GeoDataFrame
+    totals_by_year: pd.DataFrame
+    totals_by_area: pd.DataFrame
     sensitivity: pd.DataFrame
     warnings: list[str]
 
 
-def make_decision(
-    energy: Energy, siting: Siting, neighbours: pd.DataFrame, settings: Settings, progress: Progress
-) -> Decision:
-    """`neighbours` are the fleet's turbines outside the region."""
-    outlook = make_outlook(settings)
-    multiplier, untaxed = trade_tax(energy.table, settings)
-    old, new = old_turbines(energy, multiplier, outlook), new_turbines(energy, settings, multiplier, outlook)
-    sites = Sites(old, new, siting.screening.allowed)
-    decided = _decide(sites, outlook, settings.risk, progress)
-    choice, table = decided.table, energy.table.assign(funding_end=last_funded_day(energy.table, outlook))
-    table, candidate = _explained(table, choice, siting, settings.year)
-    crowded = _crowded(table, candidate, siting, neighbours)
+class Decider:
+    """Holds all that does not depend on the rules, so that they can be tried one after another."""
 
-    add_flag(table, untaxed, "municipality not in the trade-tax table: default multiplier used")
-    add_flag(table, _undated(energy.table), "funding taken to have just ended")
-    add_flag(table, choice["cut_short"], "a longer horizon may change this choice")
-    add_flag(table, crowded, f"the new turbine would have a neighbour within {LEAST_SPACING_ROTORS} rotor diameters")
-    warnings = [*_concerns(table, outlook, crowded, untaxed, energy), *_why_none_is_built(table, outlook)]
-    built = _new_turbines(table, candidate, crowded, energy, siting)
-    return Decision(table, built, sensitivity(sites, decided, siting, outlook, settings, progress), warnings)
+    def __init__(self, inputs: Inputs) -> None:
+        energy = inputs.energy(inputs.settings.repowering.turbines)
+        self.energy, self._inputs, self._settings = energy, inputs, inputs.settings
+        self._outlook = outlook = make_outlook(inputs.settings)
+        by_farm = inputs.settings.repowering.layout == "farm"
+        self.layout: Layout = (
+            ByFarm(energy, outlook, inputs) if by_farm else InPlace(energy, outlook, inputs.settings, inputs.progress)
+        )
+
+    def decide(self, siting: Siting) -> Decision:
+        energy, settings, outlook = self.energy, self._settings, self._outlook
+        plan = self.layout.plan(siting)
+        table, built = self._turbines(plan, siting), with_sizes(plan.built, settings)
+        course = totals.through_the_years(table, built, energy, settings)
+        new = _new_turbines(built, table, course, energy)
+
+        crowded, untaxed = table["id"].isin(new["replaces"][new["crowded"]]).to_numpy(), trade_tax(table, settings)[1]
+        add_flag(table, untaxed, "municipality not in the trade-tax table: default multiplier used")
+        add_flag(table, _undated(energy.table), "funding taken to have just ended")
+        add_flag(table, plan.choice["cut_short"], "a longer horizon may change this choice")
+        add_flag(
+            table, crowded, f"the new turbine would have a neighbour within {LEAST_SPACING_ROTORS} rotor diameters"
+        )
+        return Decision(
+            table,
+            new,
+            totals.by_farm(table, new, course),
+            totals.by_year(table, new, course),
+            totals.by_area(table, new, course, self._inputs.boundaries(table)),
+            sensitivity(self.layout, plan, siting, outlook, settings),
+            [
+                *_concerns(table, outlook, crowded, untaxed, energy),
+                *_about_the_new(new, table, settings),
+                *_why_none_is_built(table, outlook),
+            ],
+        )
+
+    def totals(self, siting: Siting) -> dict[str, Any]:
+        """A step of a sweep."""
+        plan = self.layout.plan(siting)
+        table, built = self.energy.table.join(plan.choice), with_sizes(plan.built, self._settings)
+        new = _new_turbines(
+            built, table, totals.through_the_years(table, built, self.energy, self._settings), self.energy
+        )
+        return {
+            **fleet_totals(table["strategy"].to_numpy(), table["value_eur"].to_numpy()),
+            **{f"{name}_mw": table["rated_kw"][table["strategy"] == name].sum() / 1000 for name in STRATEGIES},
+            "new_turbines": len(new),
+            "new_mw": new["rated_kw"].sum() / 1000,
+            "new_gwh": new["net_mwh"].sum() / 1000,
+        }
+
+    def _turbines(self, plan: Plan, siting: Siting) -> gpd.GeoDataFrame:
+        table, outlook, choice = self.energy.table, self._outlook, plan.choice
+        old, names = old_turbines(self.energy, self._settings, outlook), [turbine.name for turbine in siting.candidates]
+        prices = in_batches(
+            lambda rows: break_even_price_eur_mwh(old.take(rows), outlook),
+            len(table),
+            max(outlook.futures.draws // 4, 1),
+            "Break-even",
+            self._inputs.progress,
+        )
+        table = table.assign(funding_end=last_funded_day(table, outlook)).join(siting.columns()).join(choice)
+        table["break_even_price_eur_mwh"] = np.concatenate(prices)
+        table["new_turbine"] = np.array([*names, ""], dtype=object)[choice["candidate"]]
+        table["reason"] = [reason(turbine, outlook.year) for turbine in table.itertuples()]
+        return table.drop(columns=["candidate", "at_limit", "cut_short", "project", "why_not"])
 
 
-def _decide(sites: Sites, outlook: Outlook, risk: Risk, progress: Progress) -> Choice:
-    def work(rows: slice) -> Choice:
-        choice = decide(sites.take(rows), outlook, risk)
-        choice.table["break_even_price_eur_mwh"] = break_even_price_eur_mwh(sites.old.take(rows), outlook)
-        return choice
-
-    parts = in_batches(work, len(sites.allowed), risk.draws, "Options", progress)
-    table = pd.concat([part.table for part in parts], ignore_index=True)
-    return Choice(table, np.vstack([part.score for part in parts]), np.vstack([part.mean for part in parts]))
+def with_sizes(built: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    sizes = pd.DataFrame(settings.candidates()).rename(columns={"name": "model"}).iloc[built["variant"] - 1]
+    return built.join(sizes.set_axis(built.index))
 
 
-def _explained(table: pd.DataFrame, choice: pd.DataFrame, siting: Siting, year: int) -> tuple[pd.DataFrame, Ints]:
-    """The table with choice, verdicts and reason; and the candidate that each site's verdicts are about."""
-    repowers = choice["repowering_year"].notna().to_numpy()
-    candidate = np.where(repowers, choice["candidate"], siting.screening.best_fit())
-    settled = siting.screening.settlement_checked[np.arange(len(table)), candidate]
-    table = table.join(siting.columns(candidate)).join(choice.drop(columns=["candidate", "at_limit", "cut_short"]))
-    table["provisional"] = repowers & ~settled
-    table["new_turbine"] = np.where(repowers, [siting.candidates[number].name for number in candidate], "")
-    told = table.assign(obstacle=siting.obstacles(candidate), **choice[["at_limit", "cut_short"]])
-    return table.assign(reason=[reason(turbine, year) for turbine in told.itertuples()]), candidate
-
-
-def _crowded(table: pd.DataFrame, candidate: Ints, siting: Siting, neighbours: pd.DataFrame) -> Bools:
-    """Which new turbines would stand too close to another that stays, or is built."""
-    staying = (table["strategy"] != "shut_down").to_numpy()
-    lon, lat = (np.concatenate([table[axis][staying], neighbours[axis]]) for axis in ("lon", "lat"))
-    spacing_m = np.full(len(table), np.inf)
-    spacing_m[staying] = neighbour_distance_m(lon, lat)[: staying.sum()]
-    rotor_m = np.array([turbine.rotor_diameter_m for turbine in siting.candidates])[candidate]
-    return table["repowering_year"].notna().to_numpy() & (spacing_m < LEAST_SPACING_ROTORS * rotor_m)
-
-
-def _new_turbines(
-    table: gpd.GeoDataFrame, candidate: Ints, crowded: Bools, energy: Energy, siting: Siting
-) -> gpd.GeoDataFrame:
-    sites = np.flatnonzero(table["repowering_year"].notna())
-    old, variant = table.iloc[sites], candidate[sites] + 1
-    sizes = pd.DataFrame(siting.candidates).drop(columns="name").iloc[candidate[sites]].set_axis(old.index)
-    new = old[["id", "farm", "lon", "lat"]].assign(
-        id=old["id"] + "-new",
-        **sizes[["rated_kw", "hub_height_m", "rotor_diameter_m"]],
-        year=old["repowering_year"],
-        net_mwh=energy.net_mwh[sites, variant],
-        model=old["new_turbine"],
-        replaces=old["id"],
-        wind_speed_ms=energy.mean_ms[sites, variant],
-        site_quality=energy.site_quality[sites, variant],
-        **old[["provisional", "unchecked", "not_assessed"]],
-        crowded=crowded[sites],
-        flags=energy.site_flags[sites],
+def _new_turbines(built: pd.DataFrame, table: pd.DataFrame, course: totals.Years, energy: Energy) -> gpd.GeoDataFrame:
+    """Each with the wakes of its first year."""
+    site = built["home"].to_numpy(), built["variant"].to_numpy()
+    wake = course.wake[built["year"].to_numpy() - course.years[0], len(table) + np.arange(len(built))]
+    share = built["wind"] * (1 - wake) / (1 - energy.wake[site])
+    new = built[["id", "farm", "lon", "lat", "rated_kw", "hub_height_m", "rotor_diameter_m", "year"]].assign(
+        net_mwh=energy.net_mwh[site] * share,
+        model=built["model"],
+        replaces=table["id"].to_numpy()[built["parent"]],
+        wind_speed_ms=energy.climate.mean_ms[site] * built["speed"],
+        main_direction_deg=built["direction_deg"],
+        wake_loss=wake,
+        site_quality=energy.site_quality[site] * share,
+        **built[["provisional", "review", "unchecked", "not_assessed", "crowded"]],
+        flags=energy.site_flags[site[0]],
     )
-    return gpd.GeoDataFrame(new, geometry=old.geometry).reset_index(drop=True)
+    return gpd.GeoDataFrame(new, geometry=gpd.points_from_xy(new["lon"], new["lat"]), crs=WGS84)
+
+
+def _about_the_new(new: pd.DataFrame, table: pd.DataFrame, settings: Settings) -> list[str]:
+    unplanned, review = kind_counts(new["unchecked"]).get(WIND_AREA, 0), kind_counts(new["review"])
+    limited = "grid_limit_kw" in table or settings.repowering.grid_limits_kw
+    remarks = {
+        f"A wind area is required for {counted(unplanned, 'new turbine')}, but no layer shows any.": unplanned,
+        f"New turbines need review for: {', '.join(f'{kind} ({count})' for kind, count in review.items())}.": review,
+        'Grid limits are kept only with repowering.layout = "farm".': limited and settings.repowering.layout != "farm",
+    }
+    return [text for text, applies in remarks.items() if applies]
 
 
 def _concerns(table: pd.DataFrame, outlook: Outlook, crowded: Bools, untaxed: Bools, energy: Energy) -> list[str]:

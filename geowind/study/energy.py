@@ -16,9 +16,11 @@ from geowind.study.progress import Progress
 from geowind.study.settings import Candidate, Settings
 from geowind.study.wind import WindData, WindResult
 from geowind.units import Floats
-from geowind.wind import losses, reference_site
-from geowind.wind.climate import SECTORS, Hubs
+from geowind.wind import losses, reference_site, wakes
+from geowind.wind.climate import Climate, Hubs
 from geowind.wind.power_curve import smooth
+from geowind.wind.rose import main_direction_deg
+from geowind.wind.wakes import Exposure, Rotors, rotors_of
 
 PLAUSIBLE_MEAN_MS = (2.5, 13.0)
 # About half of what the German fleet made in 2024 (SMARD: 112.6 TWh from 60 GW).
@@ -32,8 +34,13 @@ class Energy:
     table: gpd.GeoDataFrame
     by_year: pd.DataFrame
     hubs: Hubs
-    mean_ms: Floats
-    gross_mwh: Floats
+    climate: Climate
+    rotors: Rotors
+    """The turbines, and after them their neighbours outside the region."""
+    exposures: list[Exposure] | None
+    """Of each variant; None where wakes are a flat loss."""
+    wake: Floats
+    """The share lost among today's neighbours."""
     net_mwh: Floats
     """Before ageing."""
     site_quality: Floats
@@ -45,8 +52,14 @@ class Energy:
 
 
 def estimate_energy(
-    turbines: gpd.GeoDataFrame, data: WindData, candidates: Sequence[Candidate], settings: Settings, progress: Progress
+    turbines: gpd.GeoDataFrame,
+    neighbours: pd.DataFrame | None,
+    data: WindData,
+    candidates: Sequence[Candidate],
+    settings: Settings,
+    progress: Progress,
 ) -> Energy:
+    """`neighbours` stand outside the study; None means that the sites are no real turbines, and cast no wakes."""
     curves = assign_curves(turbines, settings.power_curves, candidates)
     power_kw = np.array([curve.power_kw for curve in curves.distinct])
     new_heights_m = [candidate.hub_height_m for candidate in candidates]
@@ -54,13 +67,22 @@ def estimate_energy(
     smoothed_kw = smooth(power_kw, data.settings.smoothing_ms, data.settings.smoothing_share)
     hubs = Hubs(height_m, curves.index, smoothed_kw)
     wind = data.resolve(hubs, progress)
-    climate, named_losses = wind.climate, settings.energy.losses.model_dump()
+    climate, named_losses = wind.climate, settings.energy.losses.model_dump(exclude={"wake"})
+    everyone = pd.concat([turbines, neighbours])
+    rotors = Rotors(
+        *(everyone[name].to_numpy(dtype=float) for name in ("lon", "lat", "hub_height_m", "rotor_diameter_m"))
+    )
+    flat = settings.energy.losses.wake
+    flat = settings.energy.typical_wake if flat is None and neighbours is None else flat
+    exposures, wake = (
+        _wakes(rotors, hubs, climate, candidates, settings) if flat is None else (None, np.full(height_m.shape, flat))
+    )
 
+    kept = 1 - wake
     # A turbine's own curtailment comes with its permit, and does not pass to a successor.
-    uncurtailed = np.ones(height_m.shape)
-    uncurtailed[:, 0] = (1 - turbines.filter(items=CURTAILMENTS)).prod(axis=1)
-    net_mwh = climate.gross_mwh * uncurtailed * losses.efficiency(named_losses)
-    site_yield_mwh = climate.gross_mwh * uncurtailed * losses.site_yield_efficiency(named_losses)
+    kept[:, 0] *= (1 - turbines.filter(items=CURTAILMENTS)).prod(axis=1)
+    net_mwh = climate.gross_mwh * kept * losses.efficiency(named_losses)
+    site_yield_mwh = climate.gross_mwh * kept * losses.site_yield_efficiency(named_losses)
     quality, statutory_quality = (
         site_yield_mwh / reference_site.reference_yield_mwh(power_kw, curves.index, speed_ms(height_m))
         for speed_ms in (reference_site.reference_speed_ms, reference_site.statutory_reference_speed_ms)
@@ -72,9 +94,10 @@ def estimate_energy(
         wind_speed_ms=climate.mean_ms[:, 0],
         weibull_a_ms=climate.weibull_a_ms[:, 0],
         weibull_k=climate.weibull_k[:, 0],
-        main_direction_deg=climate.rose.argmax(axis=1) * 360 // SECTORS,
+        main_direction_deg=main_direction_deg(climate.rose).astype(int),
         gross_mwh=climate.gross_mwh[:, 0],
         net_mwh=net_mwh[:, 0] * aged,
+        wake_loss=wake[:, 0],
         ageing_loss=1 - aged,
         site_quality=quality[:, 0],
         power_curve=[curve.origin for curve in standing],
@@ -102,20 +125,24 @@ def estimate_energy(
     if gappy := table["flags"].str.contains("hours are missing").sum():
         warnings.append(f"The wind has gaps at {counted(gappy, 'turbine')}; their flags give the missing share.")
     by_year = _by_year(
-        turbines, wind, uncurtailed[:, 0] * losses.efficiency(named_losses) * _ageing(turbines, climate.years, settings)
+        turbines, wind, kept[:, 0] * losses.efficiency(named_losses) * _ageing(turbines, climate.years, settings)
     )
-    return Energy(
-        table,
-        by_year,
-        hubs,
-        climate.mean_ms,
-        climate.gross_mwh,
-        net_mwh,
-        quality,
-        statutory_quality[:, 0],
-        site["flags"].to_numpy(),
-        warnings,
-    )
+    figures = (wake, net_mwh, quality, statutory_quality[:, 0])
+    return Energy(table, by_year, hubs, climate, rotors, exposures, *figures, site["flags"].to_numpy(), warnings)
+
+
+def _wakes(
+    rotors: Rotors, hubs: Hubs, climate: Climate, candidates: Sequence[Candidate], settings: Settings
+) -> tuple[list[Exposure], Floats]:
+    """Each variant's exposure, and its loss on each spot while all other turbines stand as they do today."""
+    sites, stated = len(hubs.curve), settings.energy.wake_decay
+    decay = np.full(sites, stated) if stated else wakes.decay_from_shear(climate.shear)
+    own, exposures, lost = rotors.take(slice(sites)), [], []
+    for variant, targets in enumerate([own, *(rotors_of(new.type(), own.lon, own.lat) for new in candidates)]):
+        shape = (values[:, variant] for values in (climate.weibull_a_ms, climate.weibull_k))
+        exposures.append(Exposure(wakes.response(hubs.power_kw, hubs.curve[:, variant], *shape), climate.rose, decay))
+        lost.append(wakes.wake_loss(targets, exposures[-1], rotors))
+    return exposures, np.stack(lost, axis=1)
 
 
 def _ageing(turbines: pd.DataFrame, years: np.ndarray, settings: Settings) -> Floats:

@@ -32,7 +32,7 @@ def incentives(inputs: Inputs) -> Outcome:
     settings, outlook, found = inputs.settings, make_outlook(inputs.settings), candidate_sites(inputs)
     placed = _eligible(found.table, inputs)
     wind = inputs.wind_at(placed)
-    energy = estimate_energy(placed, wind, [found.turbine], settings, inputs.progress)
+    energy = estimate_energy(placed, None, wind, [found.turbine], settings, inputs.progress)
     sites, left_out, rows = _screen_by_wind(found.table, energy, inputs)
 
     region, multiplier = outlook.law.region_of(sites["municipality"]), trade_tax(sites, settings)[0]
@@ -55,7 +55,7 @@ def incentives(inputs: Inputs) -> Outcome:
     auction = _auction(sites, outlook, inputs)
     doubts += _add_variability(sites, auction, wind, energy, rows, inputs)
     warnings = [*found.warnings, *inputs.file.warnings, *wind.warnings, *doubts]
-    summary = describe_study(inputs.file, inputs.rule_set, wind.paths, warnings) | {
+    summary = describe_study(inputs.file, found.rule_set, wind.paths, warnings) | {
         "turbine": new.type.name,
         "candidates": len(found.table),
         "sites": len(sites),
@@ -88,7 +88,7 @@ def _screen_by_wind(
 ) -> tuple[gpd.GeoDataFrame, pd.DataFrame, np.ndarray]:
     """The sites that remain, those left out, and where the former stand among the energy's rows."""
     sites = energy.table.assign(
-        gross_mwh=energy.gross_mwh[:, 1],
+        gross_mwh=energy.climate.gross_mwh[:, 1],
         net_mwh=energy.net_mwh[:, 1],
         site_quality=energy.site_quality[:, 1],
         capacity_factor=lambda rows: rows["net_mwh"] * 1000 / (rows["rated_kw"] * HOURS_PER_YEAR),

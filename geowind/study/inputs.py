@@ -1,6 +1,8 @@
 """A study's files. Each is read once, when a stage first needs it."""
 
 import re
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 
 import pandas as pd
@@ -8,17 +10,27 @@ import shapely
 
 from geowind.errors import InputError, counted, listed
 from geowind.flags import SAMPLE_FLAG, add_flag
+from geowind.inputs.boundaries import Boundaries, read_boundaries
 from geowind.inputs.fleet import Fleet, read_fleet
 from geowind.inputs.fleet_columns import VAGUE_DATE
 from geowind.inputs.layers import read_area
-from geowind.inputs.rule_sets import RuleSet, read_rule_set
+from geowind.inputs.rule_sets import RuleSet, read_rule_set, read_state_rules
+from geowind.inputs.states import state_key
 from geowind.inputs.table import header_key
+from geowind.siting.farms import name_farms
+from geowind.siting.formula import Formula
+from geowind.siting.frame import surroundings
+from geowind.siting.rules import Rule
 from geowind.study.curves import refuse_unused_curves
+from geowind.study.energy import Energy, estimate_energy
 from geowind.study.file import StudyFile
+from geowind.study.land import Land
 from geowind.study.layers import StudyLayers, load_layers
 from geowind.study.progress import Progress, silent
-from geowind.study.siting import reach_m
+from geowind.study.settings import Candidate
+from geowind.study.siting import Siting, reach_m, survey, unmatched_kinds
 from geowind.study.wind import WindData
+from geowind.turbine import TurbineType
 
 
 class Inputs:
@@ -55,7 +67,35 @@ class Inputs:
         if fleet.turbines.empty:
             why = fleet.describe_left_out()
             raise InputError(f"{self.file.path}: no turbine is left: {why}. Check year, region.where and fleet.crs.")
-        return fleet
+        options, turbines = self.settings.repowering, self.located(fleet.turbines)
+        turbines.insert(
+            turbines.columns.get_loc("farm_name"),
+            "farm",
+            name_farms(turbines, options.farm_distance_m, options.group_by == "farm"),
+        )
+        return replace(fleet, turbines=turbines)
+
+    @cached_property
+    def neighbours(self) -> pd.DataFrame:
+        """The turbines outside the region."""
+        return self.standing.turbines[~self.standing.turbines["id"].isin(self.fleet.turbines["id"])]
+
+    def boundaries(self, sites: pd.DataFrame) -> Boundaries | None:
+        entry, window = self.settings.boundaries, surroundings(sites["lon"].to_numpy(), sites["lat"].to_numpy(), 4000)
+        return read_boundaries(entry.source(), entry.name, window) if entry else None
+
+    def located(self, sites: pd.DataFrame) -> pd.DataFrame:
+        """With the municipality and state that the boundaries give, where the sites lack their own."""
+        if (boundaries := self.boundaries(sites)) is None:
+            return sites.copy()
+        keys = pd.Series([*boundaries.keys, ""]).iloc[
+            boundaries.holding(sites["lon"].to_numpy(), sites["lat"].to_numpy())
+        ]
+        keys = keys.set_axis(sites.index)
+        return sites.assign(
+            municipality=sites["municipality"].mask((sites["municipality"] == "") & (keys.str.len() >= 5), keys),
+            state=sites["state"].mask(sites["state"] == "", [state_key("", key) for key in keys]),
+        )
 
     @cached_property
     def wind(self) -> WindData:
@@ -66,14 +106,57 @@ class Inputs:
             raise InputError(f'{self.file.path} has no wind. Add [wind] with path = "era5.nc", or use `geowind rules`.')
         return WindData(self.settings.wind, sites)
 
+    def energy(self, candidates: list[Candidate]) -> Energy:
+        return estimate_energy(
+            self.fleet.turbines.copy(), self.neighbours, self.wind, candidates, self.settings, self.progress
+        )
+
     @cached_property
     def rule_set(self) -> RuleSet:
-        return read_rule_set(self.settings.rules.preset, self.file.path).overlaid(self.settings.rules.distances)
+        return self.rules_for(self.fleet.turbines).for_repowering()
+
+    def rules_for(self, sites: pd.DataFrame) -> RuleSet:
+        """The preset or the sites' states' rules, under the study's own distances and height limits."""
+        options = self.settings.rules
+        rule_set = read_rule_set(options.preset, self.file.path) if options.preset else read_state_rules(sites["state"])
+        limits = {
+            layer.kind: Rule(layer.kind, Formula("0"), "study", above_tip_m=layer.max_tip_height_m)
+            for layer in self.settings.layers
+            if layer.max_tip_height_m
+        }
+        targets = rule_set.land_targets or read_state_rules(sites["state"]).land_targets
+        return replace(rule_set, named={**rule_set.named, **limits}, land_targets=targets).overlaid(options.distances)
+
+    @cached_property
+    def siting(self) -> Siting:
+        return self.siting_of(self.fleet.turbines, self.layers, self.rule_set, self.settings.candidates())
+
+    def siting_of(
+        self, sites: pd.DataFrame, layers: StudyLayers, rule_set: RuleSet, candidates: list[TurbineType]
+    ) -> Siting:
+        surveys = survey(sites["lon"].to_numpy(), sites["lat"].to_numpy(), layers, self.progress)
+        first_year = self.settings.year + self.settings.economics.lead_years
+        return Siting(rule_set, candidates, surveys, sites["state"].to_numpy(dtype=str), first_year)
+
+    def siting_warnings(self) -> list[str]:
+        return self.layers.warnings + unmatched_kinds(self.layers, self.rule_set)
 
     @cached_property
     def layers(self) -> StudyLayers:
         reach = reach_m(self.rule_set, self.settings.candidates())
         return load_layers(self.settings.layers, self.fleet.turbines, self.region, reach, self.progress)
+
+    @cached_property
+    def land(self) -> Land:
+        return Land(self.layers, self.region)
+
+    def with_turbine(self, turbine: Candidate) -> "Inputs":
+        """The same study with one other candidate. What has been read is not read again."""
+        other, repowering = copy(self), self.settings.repowering.model_copy(update={"turbines": [turbine]})
+        other.settings = self.settings.model_copy(update={"repowering": repowering})
+        other.siting = replace(self.siting, candidates=other.settings.candidates())
+        other.layers, other.land = self.layers, self.land
+        return other
 
     def sample_warnings(self) -> list[str]:
         return ["This is made-up sample data. Do not quote its figures."] if self.settings.sample else []

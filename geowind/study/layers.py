@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -10,7 +11,7 @@ from geowind.inputs.layers import Layer, describe_repairs, read_area, read_layer
 from geowind.siting.frame import surroundings
 from geowind.study.progress import Progress
 from geowind.study.settings import LayerSettings
-from geowind.units import Floats
+from geowind.units import Floats, Shapes
 
 _OUT_OF_REACH = "its extent does not reach the turbines. Check its crs, or set coverage if it is complete"
 
@@ -19,6 +20,16 @@ _OUT_OF_REACH = "its extent does not reach the turbines. Check its crs, or set c
 class KindLayers:
     layers: list[tuple[LayerSettings, Layer]] = field(default_factory=list)
     coverage: shapely.Geometry = field(default_factory=shapely.Polygon)
+
+    @property
+    def shapes(self) -> Shapes:
+        return np.concatenate([layer.shapes for _, layer in self.layers])
+
+    @property
+    def bare_lines(self) -> bool:
+        """Whether it has centre lines without a stated width."""
+        unstated = (layer for entry, layer in self.layers if "width_m" not in entry.model_fields_set)
+        return any((shapely.get_dimensions(layer.shapes) == 1).any() for layer in unstated)
 
 
 @dataclass
@@ -56,6 +67,8 @@ def _coverage(
     entry: LayerSettings, layer: Layer, region: shapely.Geometry | None, turbines: pd.DataFrame
 ) -> tuple[shapely.Geometry, str]:
     """Where a layer is complete (as stated, else the region, else its extent), and any doubt about that."""
+    if entry.max_tip_height_m and not entry.coverage and layer.matches:  # no limit is known but those drawn
+        return shapely.box(-180, -89, 180, 89), ""
     if not layer.matches:
         lack = "the filter matches nothing" if entry.where or entry.values else "the file is empty"
         return shapely.Polygon(), f"{lack}, so this layer checks no rule"

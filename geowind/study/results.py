@@ -12,7 +12,21 @@ import shapely
 from geowind.report.files import write_all, write_csv, write_json
 from geowind.report.geopackage import write_geopackage
 from geowind.report.map import write_map
+from geowind.report.wording import notes
 from geowind.report.workbook import write_workbook
+
+_TABLES = (
+    "turbines",
+    "new_turbines",
+    "farms",
+    "totals_by_year",
+    "totals_by_area",
+    "blocking",
+    "sweep",
+    "left_out",
+    "sensitivity",
+)
+_LAYERS = ("turbines", "new_turbines", "farms", "exclusion_zones", "available_land")
 
 
 @dataclass(frozen=True)
@@ -21,7 +35,13 @@ class Results:
 
     turbines: gpd.GeoDataFrame = field(repr=False)
     new_turbines: gpd.GeoDataFrame = field(repr=False)
+    farms: gpd.GeoDataFrame = field(repr=False)
     exclusion_zones: gpd.GeoDataFrame = field(repr=False)
+    available_land: gpd.GeoDataFrame = field(repr=False)
+    totals_by_year: pd.DataFrame = field(repr=False)
+    totals_by_area: pd.DataFrame = field(repr=False)
+    blocking: pd.DataFrame = field(repr=False)
+    sweep: pd.DataFrame | None = field(repr=False)
     left_out: pd.DataFrame = field(repr=False)
     sensitivity: pd.DataFrame = field(repr=False)
     summary: dict[str, Any] = field(repr=False)
@@ -31,22 +51,23 @@ class Results:
     def write(self, folder: str | Path) -> None:
         """Write every output into a folder. If anything fails, the files that were there stay as they were."""
         from geowind.report.pages.run import run_page  # matplotlib is slow to import
+        from geowind.report.pages.sweep import sweep_page
 
-        tables = {
-            "turbines": self.turbines,
-            "new_turbines": self.new_turbines,
-            "left_out": self.left_out,
-            "sensitivity": self.sensitivity,
-        }
-        layers = {"turbines": self.turbines, "new_turbines": self.new_turbines, "exclusion_zones": self.exclusion_zones}
+        tables = {name: getattr(self, name) for name in _TABLES if getattr(self, name) is not None}
+        layers = {name: getattr(self, name) for name in _LAYERS}
         write_all(
             Path(folder),
             {
                 **{f"{name}.csv": partial(write_csv, table) for name, table in tables.items()},
-                "results.gpkg": partial(write_geopackage, layers, self.summary),
+                "results.gpkg": partial(write_geopackage, layers, notes(self.summary)),
                 "results.xlsx": partial(write_workbook, tables, self.summary),
-                "map.html": partial(write_map, self.turbines, self.exclusion_zones, self._region, self.summary),
+                "map.html": partial(write_map, layers, self._region, self.summary),
                 "report.html": run_page(self.summary, self.sensitivity).write,
+                **(
+                    {}
+                    if self.sweep is None
+                    else {"sweep.html": sweep_page(self.summary["name"], self.sweep, self.summary["warnings"]).write}
+                ),
                 "summary.json": partial(write_json, self.summary),
             },
             self._inputs,

@@ -14,11 +14,13 @@ from geowind.inputs.layers import Source
 from geowind.inputs.presets import ECONOMIC_PRESETS, read_default_turbines
 from geowind.inputs.rule_sets import Distance
 from geowind.schema import NonNegative, Positive, Section, Share
+from geowind.siting.formula import Formula
 from geowind.strategy.economics import Economics
 from geowind.strategy.risk import Risk
 from geowind.turbine import TurbineType, is_plausible_rotor
 from geowind.units import STANDARD_DENSITY_KG_M3
-from geowind.wind.climate import SECTORS, Fallbacks
+from geowind.wind.climate import Fallbacks
+from geowind.wind.rose import SECTORS
 
 # ERA5 at 100 m: the mean of Berlin 2017 and Dithmarschen 2019. Sectors run clockwise from north.
 NORTH_GERMAN_ROSE = (0.029, 0.023, 0.040, 0.069, 0.063, 0.064, 0.072, 0.106, 0.162, 0.168, 0.141, 0.063)
@@ -56,12 +58,17 @@ class Area(Section):
         return Source(self.path, self.layer, self.where, self.crs)
 
 
+class BoundarySettings(Area):
+    name: str | None = None
+
+
 class LayerSettings(Area):
     kind: Kind
     x: str | None = None
     y: str | None = None
     values: Annotated[tuple[int, ...], BeforeValidator(_as_list)] | None = None
     width_m: Annotated[NonNegative, Field(le=2000)] = 0
+    max_tip_height_m: Positive | None = None
     coverage: Area | None = None
 
     def source(self) -> Source:
@@ -133,7 +140,7 @@ class WindSettings(Section):
 
 
 class Losses(Section):
-    wake: Share = 0.0
+    wake: Share | None = None
     availability: Share = 0.0
     electrical: Share = 0.0
     icing: Share = 0.0
@@ -145,10 +152,12 @@ class Losses(Section):
 class EnergySettings(Section):
     losses: Losses
     ageing_per_year: Annotated[Share, Field(lt=0.1)]
+    typical_wake: Share = 0.1
+    wake_decay: Annotated[float, Field(ge=0.01, le=0.2)] | None = None
 
 
 class RuleSettings(Section):
-    preset: str = "federal"
+    preset: str | None = None
     distances: dict[Kind, Distance] = Field(default_factory=dict)
 
 
@@ -175,8 +184,23 @@ class Candidate(Section):
 
 
 class RepoweringSettings(Section):
-    layout: Literal["in_place"] = "in_place"
+    layout: Literal["farm", "in_place"] = "farm"
+    group_by: Literal["distance", "farm"] = "distance"
+    farm_distance_m: Annotated[NonNegative, Field(le=10_000)] = 1000
+    radius_m: Distance = "2 * tip_height"  # section 249(3) BauGB
+    wind_area_radius_m: Distance = "5 * tip_height"  # section 16b(2) BImSchG
+    spacing_rotors: tuple[Annotated[float, Field(ge=1, le=15)], Annotated[float, Field(ge=1, le=15)]] = (5, 3)
+    main_direction_deg: Annotated[float, Field(ge=0, le=360)] | None = None
+    search_step_m: Annotated[float, Field(ge=20, le=500)] = 75
+    grid_limits_kw: dict[str, Annotated[float, Field(ge=100)]] = Field(default_factory=dict)
     turbines: list[Candidate] = Field(default_factory=read_default_turbines, validate_default=True, min_length=1)
+
+    @field_validator("radius_m", "wind_area_radius_m")
+    @classmethod
+    def _within_reason(cls, radius: Any) -> Any:
+        if radius is False or Formula(str(radius)).metres(TurbineType("", 6000, 170, 165)) > 3000:
+            raise ValueError("give a radius from 0 to 3,000 m")
+        return radius
 
     @field_validator("turbines")
     @classmethod
@@ -214,6 +238,7 @@ class Settings(Calendar):
     sample: bool = False
     seed: Annotated[int, Field(ge=0)] = 1
     region: Area | None = None
+    boundaries: BoundarySettings | None = None
     fleet: FleetSettings | None = None
     wind: WindSettings | None = None
     energy: EnergySettings
@@ -223,6 +248,16 @@ class Settings(Calendar):
     economics: EconomicSettings
     risk: Risk
     incentives: IncentiveSettings = IncentiveSettings()
+
+    @model_validator(mode="after")
+    def _one_limit_per_kind(self) -> Self:
+        limits: dict[str, float | None] = {}
+        for layer in self.layers:
+            if limits.setdefault(layer.kind, layer.max_tip_height_m) != layer.max_tip_height_m:
+                raise ValueError(
+                    f'the layers of the kind "{layer.kind}" differ in max_tip_height_m. Give each limit its own kind'
+                )
+        return self
 
     @property
     def power_curves(self) -> dict[str, Path]:

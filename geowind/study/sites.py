@@ -32,7 +32,7 @@ def last_funded_day(table: pd.DataFrame, outlook: Outlook) -> pd.Series:
     return table["funding_end"].fillna(by_law) if "funding_end" in table else by_law
 
 
-def old_turbines(energy: Energy, multiplier: Floats, outlook: Outlook) -> OldTurbines:
+def old_turbines(energy: Energy, settings: Settings, outlook: Outlook) -> OldTurbines:
     table, quality = energy.table, energy.site_quality[:, 0]
     commissioned, region = _commissioned(table, outlook), outlook.law.region_of(table["municipality"])
     end = last_funded_day(table, outlook)
@@ -50,7 +50,7 @@ def old_turbines(energy: Energy, multiplier: Floats, outlook: Outlook) -> OldTur
         site_quality=quality,
         commissioned=fractional_year(commissioned),
         funding=funding.with_tariffs(stated("tariff_eur_mwh")),
-        trade_tax_multiplier=multiplier,
+        trade_tax_multiplier=trade_tax(table, settings)[0],
         opex_eur=stated("opex_eur"),
         contract_price_eur_mwh=stated("contract_price_eur_mwh"),
         contract_end=stated("contract_end"),
@@ -58,10 +58,15 @@ def old_turbines(energy: Energy, multiplier: Floats, outlook: Outlook) -> OldTur
     )
 
 
-def new_turbines(energy: Energy, settings: Settings, multiplier: Floats, outlook: Outlook) -> list[NewTurbines]:
-    region = outlook.law.region_of(energy.table["municipality"])
+def new_turbines(
+    energy: Energy, settings: Settings, outlook: Outlook, free_of_wakes: bool = False
+) -> list[NewTurbines]:
+    """Each candidate on each spot. A flat wake loss stays in any case."""
+    region, multiplier = outlook.law.region_of(energy.table["municipality"]), trade_tax(energy.table, settings)[0]
+    kept = 1 - energy.wake if free_of_wakes and energy.exposures else 1
+    net_mwh, quality = energy.net_mwh / kept, energy.site_quality / kept
     return [
-        NewTurbines(turbine, energy.net_mwh[:, variant], energy.site_quality[:, variant], region, multiplier)
+        NewTurbines(turbine, net_mwh[:, variant], quality[:, variant], region, multiplier)
         for variant, turbine in enumerate(settings.candidates(), 1)
     ]
 

@@ -1,7 +1,7 @@
 """A study, and the stages it runs."""
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,15 +9,15 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from geowind.study.decision import make_decision
-from geowind.study.energy import Energy, estimate_energy
+from geowind.study.decision import Decider
+from geowind.study.energy import Energy
 from geowind.study.file import read_study
 from geowind.study.inputs import Inputs
 from geowind.study.outcome import Outcome
 from geowind.study.results import Results
-from geowind.study.settings import Candidate
-from geowind.study.siting import Siting, assess_sites, describe_unchecked, draw_zones
+from geowind.study.siting import describe_unchecked
 from geowind.study.summary import summarise
+from geowind.study.sweep import read_variations, sweep
 
 _LOG = logging.getLogger("geowind")
 
@@ -31,7 +31,7 @@ class Study:
     """What `load_study` returns. Warnings are logged to "geowind", and gathered in `warnings`."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self._inputs, self._settings = inputs, inputs.settings
+        self._inputs = inputs
         self.warnings: list[str] = []
 
     def fleet(self) -> gpd.GeoDataFrame:
@@ -49,32 +49,50 @@ class Study:
 
     def sites(self) -> gpd.GeoDataFrame:
         """Each turbine's distances, and whether a new turbine may stand on its spot."""
-        table = self.fleet().join(self._siting.columns(self._siting.screening.best_fit()))
-        self._warn([*self._siting.warnings, *describe_unchecked(table)])
+        table = self.fleet().join(self._inputs.siting.columns())
+        self._warn([*self._inputs.siting_warnings(), *describe_unchecked(table), *self._inputs.rule_set.notes])
         return table
 
-    def run(self) -> Results:
-        """Decide for each turbine."""
+    def land(self) -> dict[str, gpd.GeoDataFrame]:
+        """The polygons `exclusion_zones` and `available_land`."""
+        return self._inputs.land.layers(self._inputs.siting)
+
+    def blocking(self) -> pd.DataFrame:
+        """How many spots and how much land each rule blocks, in all and as the only obstacle."""
+        return self._inputs.land.blocking(self._inputs.siting)
+
+    def sweep(self, *vary: str, decide: bool = False) -> pd.DataFrame:
+        """Try each step of, say, ``"residential=400:2000:100"``. With `decide`, choose the strategies at each too."""
+        variations = read_variations(vary, self._inputs)
+        self.sites()  # for its warnings
+        return sweep(variations, self._inputs, self._decider if decide else None)
+
+    def run(self, vary: Sequence[str] = ()) -> Results:
+        """Decide for each turbine; and for each step of `vary`, as in `sweep`."""
         inputs = self._inputs
-        wind, siting = inputs.wind, self._siting  # every file is opened before the long work starts
-        energy = self._energy(self._settings.repowering.turbines)
-        register = inputs.standing.turbines
-        outside = register[~register["id"].isin(energy.table["id"])]
-        decision = make_decision(energy, siting, outside, self._settings, inputs.progress)
+        wind, siting = inputs.wind, inputs.siting  # every file is opened before the long work starts
+        variations = read_variations(vary, inputs)
+        decision = self._decider.decide(siting)
         warnings = [
             *inputs.fleet_warnings(),
             *inputs.file.warnings,
-            *energy.warnings,
+            *self._decider.energy.warnings,
             *decision.warnings,
-            *siting.warnings,
+            *inputs.siting_warnings(),
             *describe_unchecked(decision.turbines),
             *inputs.rule_set.notes,
         ]
         self._warn(warnings)
-        summary = summarise(inputs.file, inputs.fleet, inputs.rule_set, decision, wind.paths, warnings)
-        zones = draw_zones(inputs.layers, siting)
-        tables = (decision.turbines, decision.new_turbines, zones, inputs.fleet.left_out, decision.sensitivity)
-        return Results(*tables, summary, inputs.file.named_files(), inputs.region)
+        return Results(
+            **{name: table for name, table in vars(decision).items() if name != "warnings"},
+            **self.land(),
+            blocking=self.blocking(),
+            left_out=inputs.fleet.left_out,
+            sweep=sweep(variations, inputs, self._decider) if variations else None,
+            summary=summarise(inputs, decision, wind.paths, warnings),
+            _inputs=inputs.file.named_files(),
+            _region=inputs.region,
+        )
 
     def incentives(self) -> Outcome:
         """Each site's marginal cost and adjustment factor, and the auction with and without that incentive."""
@@ -86,18 +104,15 @@ class Study:
 
     @cached_property
     def _standing_energy(self) -> Energy:
-        return self._energy([])
+        energy = self._inputs.energy([])
+        self._warn([*self._inputs.fleet_warnings(), *energy.warnings])
+        return energy
 
     @cached_property
-    def _siting(self) -> Siting:
-        inputs = self._inputs
-        candidates = self._settings.candidates()
-        return assess_sites(inputs.fleet.turbines, inputs.layers, inputs.rule_set, candidates, inputs.progress)
-
-    def _energy(self, candidates: list[Candidate]) -> Energy:
-        energy = estimate_energy(self.fleet(), self._inputs.wind, candidates, self._settings, self._inputs.progress)
-        self._warn(energy.warnings)
-        return energy
+    def _decider(self) -> Decider:
+        decider = Decider(self._inputs)
+        self._warn([*self._inputs.fleet_warnings(), *decider.energy.warnings])
+        return decider
 
     def _warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:

@@ -1,5 +1,6 @@
 """What `summary.json` holds: the totals, and all that is needed to judge and to repeat a run."""
 
+import math
 import os
 import platform
 from functools import cache
@@ -11,31 +12,30 @@ import pandas as pd
 
 import geowind
 from geowind.inputs.files import LAYERS, fingerprint
-from geowind.inputs.fleet import Fleet
 from geowind.inputs.rule_sets import RuleSet
-from geowind.siting.rules import NOT_ASSESSED
+from geowind.siting.rules import NOT_ASSESSED, WIND_AREA
 from geowind.strategy.stopping import STRATEGIES
 from geowind.study.decision import Decision
 from geowind.study.file import StudyFile
-from geowind.study.siting import unchecked_counts
+from geowind.study.inputs import Inputs
+from geowind.study.siting import kind_counts
 
 FORMAT_VERSION = 1
 _LIBRARIES = ("numpy", "pandas", "shapely", "pyproj", "rasterio", "xarray", "numba", "windpowerlib")
 
 
-def summarise(
-    file: StudyFile, fleet: Fleet, rule_set: RuleSet, decision: Decision, wind_files: list[Path], warnings: list[str]
-) -> dict[str, Any]:
-    return describe_study(file, rule_set, wind_files, warnings) | {
-        "totals": _totals(decision.turbines, decision.new_turbines),
-        "left_out": {reason: int(count) for reason, count in fleet.left_out["reason"].value_counts().items()},
-        "unchecked": unchecked_counts(decision.turbines),
+def summarise(inputs: Inputs, decision: Decision, wind_files: list[Path], warnings: list[str]) -> dict[str, Any]:
+    land = {name: _rounded(figure) for name, figure in inputs.land.figures(inputs.siting).items()}
+    return describe_study(inputs.file, inputs.rule_set, wind_files, warnings) | {
+        "totals": _totals(decision.turbines, decision.new_turbines) | {"farms": len(decision.farms), "land": land},
+        "left_out": {reason: int(count) for reason, count in inputs.fleet.left_out["reason"].value_counts().items()},
+        "unchecked": kind_counts(decision.turbines["unchecked"]),
     }
 
 
 def describe_study(file: StudyFile, rule_set: RuleSet, wind_files: list[Path], warnings: list[str]) -> dict[str, Any]:
     settings = file.settings
-    own_rules = [] if rule_set.path.is_relative_to(LAYERS) else [rule_set.path]
+    own_rules = [path for path in rule_set.paths if not path.is_relative_to(LAYERS)]
     return {
         "format_version": FORMAT_VERSION,
         "name": settings.name,
@@ -48,11 +48,15 @@ def describe_study(file: StudyFile, rule_set: RuleSet, wind_files: list[Path], w
             {
                 "kind": rule.kind,
                 "distance": rule.distance.text,
-                "required_m": [rule.distance.metres(turbine) for turbine in settings.candidates()],
+                "required_m": [_rounded(rule.metres(turbine)) for turbine in settings.candidates()],
                 "basis": rule.basis,
                 "source": rule.source,
+                "date": rule.date,
+                "effect": rule.effect,
+                "states": rule.states and sorted(rule.states),
             }
             for rule in rule_set.rules
+            if not rule.optional or any(layer.kind == rule.kind for layer in settings.layers)
         ],
         "figures": {key: vars(figure) for key, figure in file.figures.items()},
         "assumptions": [key for key, figure in file.figures.items() if figure.basis == "assumption"],
@@ -94,10 +98,16 @@ def _totals(turbines: pd.DataFrame, new: pd.DataFrame) -> dict[str, Any]:
             **of(new),
             "provisional": int(new["provisional"].sum()),
             "crowded": int(new["crowded"].sum()),
-            "upper_bound": bool(new["provisional"].any() or new["crowded"].any()),
+            "upper_bound": bool(
+                new["provisional"].any() or new["crowded"].any() or WIND_AREA in kind_counts(new["unchecked"])
+            ),
         },
         "dismantled_by_year": {str(year): int(count) for year, count in dismantled.items()},
     }
+
+
+def _rounded(figure: float) -> float | None:
+    return None if math.isnan(figure) else round(figure, 5)
 
 
 def relative(value: Any, folder: Path) -> Any:

@@ -1,6 +1,7 @@
 """The commands that stop short of a decision, and write plain tables."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from geowind.inputs.fleet import read_fleet
 from geowind.report.files import write_all, write_csv
+from geowind.report.geopackage import write_geopackage
 from geowind.study.check import Finding, describe_fleet
 from geowind.study.inputs import Inputs, fleet_warnings
 from geowind.study.study import Study
@@ -30,11 +32,35 @@ def write_energy(inputs: Inputs, folder: Path) -> tuple[pd.DataFrame, list[Path]
     return table, _write(folder, tables, inputs.file.named_files())
 
 
-def write_sites(inputs: Inputs, folder: Path) -> tuple[pd.DataFrame, list[Path]]:
-    table = Study(inputs).sites()
-    return table, _write(folder, {"sites.csv": table, "left_out.csv": inputs.fleet.left_out}, inputs.file.named_files())
+@dataclass(frozen=True)
+class RulesTried:
+    sites: pd.DataFrame
+    blocking: pd.DataFrame
+    land: dict[str, float]
+    sweep: pd.DataFrame | None
+    written: list[Path]
 
 
-def _write(folder: Path, tables: Mapping[str, pd.DataFrame], inputs: list[Path]) -> list[Path]:
-    write_all(folder, {name: partial(write_csv, table) for name, table in tables.items()}, inputs)
-    return [folder / name for name in tables]
+def write_sites(inputs: Inputs, vary: Sequence[str], folder: Path) -> RulesTried:
+    study = Study(inputs)
+    sites, sweep, blocking = study.sites(), study.sweep(*vary) if vary else None, study.blocking()
+    tables = {"sites.csv": sites, "blocking.csv": blocking, "left_out.csv": inputs.fleet.left_out}
+    others = {"land.gpkg": partial(write_geopackage, study.land(), [("warning", text) for text in study.warnings])}
+    if sweep is not None:
+        from geowind.report.pages.sweep import sweep_page  # matplotlib is slow to import
+
+        tables["sweep.csv"] = sweep
+        others["sweep.html"] = partial(sweep_page(inputs.settings.name, sweep, study.warnings).write)
+    written = _write(folder, tables, inputs.file.named_files(), **others)
+    return RulesTried(sites, blocking, inputs.land.figures(inputs.siting), sweep, written)
+
+
+def _write(
+    folder: Path, tables: Mapping[str, pd.DataFrame], inputs: list[Path], **others: Callable[[Path], None]
+) -> list[Path]:
+    writers: dict[str, Callable[[Path], None]] = {
+        **{name: partial(write_csv, table) for name, table in tables.items()},
+        **others,
+    }
+    write_all(folder, writers, inputs)
+    return [folder / name for name in writers]

@@ -45,8 +45,8 @@ class WindData:
         # A record of less than a year would lend its season to the result, so it is not used at all.
         self.record = self.reanalysis if self.reanalysis and self.reanalysis.span_days >= 364 else None
         self._refuse_unfit_record()
-        levels = {height: files.level() for height, files in settings.atlas.items()}
-        self.atlas: AtlasProfile | None = read_atlas(levels, turbines) if levels else None
+        self.levels = {height: files.level() for height, files in settings.atlas.items()}
+        self.atlas: AtlasProfile | None = read_atlas(self.levels, turbines) if self.levels else None
 
     @cached_property
     def warnings(self) -> list[str]:

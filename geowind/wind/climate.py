@@ -19,9 +19,9 @@ from geowind.wind.interpolation import Stencil
 from geowind.wind.kernel import POWER, SPEED, SQUARE, STEPS, sum_steps
 from geowind.wind.power_curve import annual_energy_mwh
 from geowind.wind.profile import HIGHEST_LEVEL_ABOVE_DISPLACEMENT_M, fit_log_profile, log_law
+from geowind.wind.rose import SECTORS, count_sectors
 from geowind.wind.weather import Weather
 
-SECTORS = 12
 Record = Callable[[], Iterable[Weather]]
 """Gives the weather afresh on each call: blocks of whole months, in order."""
 
@@ -55,6 +55,8 @@ class Climate:
     gross_mwh: Floats
     rose: Floats
     """Share of time per site and sector; the first sector is centred on north."""
+    shear: Floats
+    """Per site, the exponent by which the mean wind grows with height."""
     years: Ints
     yearly_mean_ms: Floats
     yearly_weibull_a_ms: Floats
@@ -110,20 +112,24 @@ def from_atlas(atlas: AtlasProfile, hubs: Hubs, fallbacks: Fallbacks) -> Climate
     gross_mwh = annual_energy_mwh(hubs.power_kw, hubs.curve.ravel(), felt_ms.ravel(), k.ravel()).reshape(k.shape)
     sites, none = len(k), np.empty((0, *k.shape))
     rose = np.tile(fallbacks.wind_rose, (sites, 1))
+    shear = 1 / np.log(hubs.height_m[:, 0] / fallbacks.roughness_m)
     no_years, no_steps = np.empty(0, dtype=int), np.empty((0, sites))
-    return Climate(mean_ms, a_ms, k, gross_mwh, rose, no_years, none, none, none, none, no_steps, no_steps)
+    return Climate(mean_ms, a_ms, k, gross_mwh, rose, shear, no_years, none, none, none, none, no_steps, no_steps)
 
 
 def _run(
     blocks: Iterable[Weather], stencil: Stencil, hubs: Hubs, fallbacks: Fallbacks, factor: Floats, exponent: Floats
 ) -> Climate:
     tally, sectors = _Tally(hubs.height_m.shape), np.zeros((1, SECTORS))
+    profile = np.zeros((2, 1))
     for weather in blocks:
+        profile = profile + np.nansum(_profile(weather, fallbacks), axis=2)
         for month, sums, _ in _months(weather, stencil, hubs, fallbacks, factor, exponent):
             tally.add(month, sums)
         if weather.direction_deg is not None:
-            sectors = sectors + _count_sectors(weather.direction_deg)
-    return tally.climate(_rose(sectors, stencil, fallbacks))
+            sectors = sectors + count_sectors(weather.direction_deg)
+    top_ms, slope_ms = stencil.apply(profile)
+    return tally.climate(_rose(sectors, stencil, fallbacks), slope_ms / np.maximum(top_ms, 1e-9))
 
 
 def _months(
@@ -147,22 +153,21 @@ def _months(
         yield month, sum_steps(np.ascontiguousarray(fields[..., steps]), top_m, above_ground, *sites, kept), kept
 
 
-def _node_fields(weather: Weather, fallbacks: Fallbacks) -> Floats:
-    """What the kernel interpolates. Fitting the profile at the nodes equals fitting it at each site, for less work."""
+def _profile(weather: Weather, fallbacks: Fallbacks) -> tuple[Floats, Floats]:
     displacement_m = 0.0 if weather.displacement_m is None else weather.displacement_m
     roughness_m = fallbacks.roughness_m if weather.roughness_m is None else weather.roughness_m
-    top_ms, slope_ms = fit_log_profile(weather.speeds_ms, roughness_m, displacement_m)
+    return fit_log_profile(weather.speeds_ms, roughness_m, displacement_m)
+
+
+def _node_fields(weather: Weather, fallbacks: Fallbacks) -> Floats:
+    """What the kernel interpolates. Fitting the profile at the nodes equals fitting it at each site, for less work."""
+    top_ms, slope_ms = _profile(weather, fallbacks)
     air: Floats = np.full(top_ms.shape, fallbacks.air_density_kg_m3)
     if weather.pressure_pa is not None and weather.temperature_k is not None:
         measured = density.air_density_kg_m3(weather.pressure_pa, weather.temperature_k)
         air = np.where(np.isfinite(measured), measured, air)
     fields = [top_ms, slope_ms, density.speed_factor(air)]
     return np.array(fields if weather.displacement_m is None else [*fields, weather.displacement_m], dtype=np.float32)
-
-
-def _count_sectors(direction_deg: Floats) -> Floats:
-    sector = np.floor(direction_deg * (SECTORS / 360) + 0.5) % SECTORS
-    return np.stack([(sector == number).sum(axis=1) for number in range(SECTORS)], axis=1)
 
 
 def _rose(sectors: Floats, stencil: Stencil, fallbacks: Fallbacks) -> Floats:
@@ -191,11 +196,13 @@ class _Tally:
             self._year = month.year
         self._this_year[month.month - 1] += sums
 
-    def climate(self, rose: Floats) -> Climate:
+    def climate(self, rose: Floats, shear: Floats) -> Climate:
         self._close_year()
         mean_ms, a_ms, k, gross_mwh = _annual(self._all_years, leap=False)
         yearly = {name: np.array(values) for name, values in self._yearly.items()}
-        return Climate(mean_ms, a_ms, k, gross_mwh, rose, monthly_steps=self._all_years[:, STEPS, :, 0], **yearly)
+        return Climate(
+            mean_ms, a_ms, k, gross_mwh, rose, shear, monthly_steps=self._all_years[:, STEPS, :, 0], **yearly
+        )
 
     def _close_year(self) -> None:
         if self._year is None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
+from geowind.plane import cartesian_m
 from geowind.units import EARTH_RADIUS_M, Bools, Floats, Ints
 
 SINGLE_NODE_REACH_DEG = 0.5
@@ -104,13 +105,8 @@ def _intercept_weights(terms: list[Floats], closeness: Floats) -> tuple[Floats, 
 
 
 def _neighbours(grid: Grid, lon: Floats, lat: Floats, count: int) -> tuple[Floats, Ints]:
-    tree = KDTree(_cartesian_m(*grid.nodes()))
-    return tree.query(_cartesian_m(lon, lat), k=np.arange(min(count, tree.n)) + 1)
-
-
-def _cartesian_m(lon: Floats, lat: Floats) -> Floats:
-    lon, lat = np.radians(lon), np.radians(lat)
-    return EARTH_RADIUS_M * np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+    tree = KDTree(cartesian_m(*grid.nodes()))
+    return tree.query(cartesian_m(lon, lat), k=np.arange(min(count, tree.n)) + 1)
 
 
 def _bracket(axis: Floats, at: Floats) -> tuple[Ints, Floats]:

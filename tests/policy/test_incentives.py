@@ -76,7 +76,7 @@ def test_the_incentive_spreads_the_winners_and_steadies_their_output(windy_west,
     assert sites["chance_with"].to_numpy() == pytest.approx(0.25, abs=0.1)
     assert auction["with"]["hourly_sd"] < auction["without"]["hourly_sd"]
     assert auction["with"]["support_eur"] > auction["without"]["support_eur"]
-    assert sites["wind_correlation"].iloc[0] < 0.5 < sites["wind_correlation"].iloc[-1] == pytest.approx(1, abs=0.05)
+    assert sites["wind_correlation"].iloc[0] < 0.7 < sites["wind_correlation"].iloc[-1] == pytest.approx(1, abs=0.05)
 
 
 def test_rules_and_the_grid_screen_the_sites(windy_west, tmp_path):

@@ -1,11 +1,14 @@
 import geopandas as gpd
 import numpy as np
 import pytest
+import rasterio
 import shapely
+from rasterio import features
 
 from geowind import load_study
 from geowind.inputs.fleet import read_fleet
 from geowind.inputs.reanalysis import Reanalysis
+from tests.audit import offences
 from tests.builders import GEOD
 from tests.measures import curve_errors, maker_curves, yearly_errors
 
@@ -66,3 +69,44 @@ def test_merra_2_by_variable_and_by_day(real, files, hours):
     (block,) = record.blocks(np.array([0, 7]))
     assert (record.product, record.heights_m, block.time.size) == ("MERRA-2", [2, 10, 50], hours)
     assert block.speeds_ms[2].mean() < block.speeds_ms[10].mean() < block.speeds_ms[50].mean()
+
+
+def test_wakes_at_horns_rev_are_within_two_points_of_pywake(real):
+    """The figures are those of benchmarks/pywake_horns_rev.py, for Jensen's model in the same wind."""
+    assert load_study(real / "studies/horns-rev.toml").energy()["wake_loss"].mean() == pytest.approx(0.0995, abs=0.02)
+
+
+def test_no_new_turbine_in_aachen_breaks_a_rule(real):
+    """Under today's rules, and with an award at which much is built."""
+    data, study = real / "data/aachen", real / "studies/aachen.toml"
+    results = load_study(
+        study,
+        {"economics.award_eur_mwh": 73, "rules.preset": "north-rhine-westphalia", "rules.distances.residential": 600},
+    ).run()
+    with rasterio.open(data / "clc-aachen_clipped.tif") as raster:
+        classes = raster.read(1)
+        homes, water = (
+            gpd.GeoSeries(
+                [
+                    shapely.geometry.shape(s)
+                    for s, _ in features.shapes(classes, np.isin(classes, values), transform=raster.transform)
+                ],
+                crs=raster.crs,
+            )
+            for values in ([1, 2], [40, 41])
+        )
+    roads = gpd.read_file(data / "aachenRoads.shp")
+    metres = [
+        (homes, 600),
+        (water, 0),
+        (roads[roads["type"].str.startswith("motorway")], 40 + 75 + 12.5),
+        (roads[roads["type"] == "primary"], 20 + 75 + 4),
+        (roads[roads["type"].isin(["secondary", "tertiary"])], 75 + 3),
+        (gpd.read_file(data / "aachen_rails.shp", where="type = 'rail'"), 75 + 5),
+        (gpd.read_file(data / "Natura2000_aachenClipped.shp"), 0),
+        (gpd.read_file(data / "aachen_zones.shp", where="DESIGNATE LIKE '%Nature Reserve%'"), 0),
+    ]
+    register = read_fleet(data / "turbines.csv").turbines
+    outside = register[~register["id"].isin(results.turbines["id"])]
+    assert len(results.new_turbines) > 30
+    assert offences(results, [(shapes, lambda _, m=m: m) for shapes, m in metres], outside) == []

@@ -62,7 +62,9 @@ def test_the_tables_agree_with_each_other(demo):
     ):
         for column in ("id", "strategy", "value_eur", "funding_end", "allowed_in_place"):
             assert other[column].tolist() == text[column].tolist()
-    assert len(gpd.read_file(folder / "results.gpkg", layer="new_turbines")) == text["repowering_year"].count()
+    assert len(gpd.read_file(folder / "results.gpkg", layer="new_turbines")) == len(
+        pd.read_csv(folder / "new_turbines.csv")
+    )
     assert "made-up" in gpd.read_file(folder / "results.gpkg", layer="notes")["text"][0]
 
 

@@ -5,7 +5,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geowind.siting.distance import depth_m, distance_m, neighbour_distance_m
-from geowind.siting.zones import exclusion_zone
 from tests.builders import GEOD, LAT, LON, moved
 
 HERE = np.array([LON]), np.array([LAT])
@@ -48,8 +47,3 @@ def test_neighbours():
     lon, lat = shapely.get_coordinates([moved(0), moved(300), moved(1000)]).T
     assert neighbour_distance_m(lon, lat) == pytest.approx([300, 300, 700], rel=1e-3)
     assert neighbour_distance_m(*HERE) == np.inf
-
-
-def test_a_zone_around_a_point_is_a_disc():
-    zone = exclusion_zone(np.array([moved(0)]), np.array([1000.0]), shapely.box(8, 53, 8.2, 53.2))
-    assert abs(GEOD.geometry_area_perimeter(zone)[0]) == pytest.approx(np.pi * 1e6, rel=0.01)

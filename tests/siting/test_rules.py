@@ -18,7 +18,9 @@ LARGE, SMALL = TurbineType("large", 4200, 150, 120), TurbineType("small", 2000, 
 def verdicts(formula, distances_m, covered_m=np.inf):
     distances_m = np.array(distances_m, dtype=float)
     surveys = {"residential": Survey(distances_m, np.broadcast_to(covered_m, distances_m.shape))}
-    return screen([Rule("residential", Formula(formula), "study", "")], [LARGE, SMALL], surveys, distances_m.size)
+    return screen(
+        [Rule("residential", Formula(formula), "study", "")], [LARGE, SMALL], surveys, np.full(distances_m.size, "")
+    )
 
 
 def test_lower_saxony_gives_the_metres_of_table_23():

@@ -50,7 +50,8 @@ def site(built=2002, old_hours=1900.0, new_hours=(3400.0, 2900.0), tariff=85.0):
 
 
 def best(old, new, view, allowed=(True, True), risk=RISK):
-    return decide(Sites(old, new, np.array([allowed])), view, risk).table.iloc[0]
+    in_all_years = np.repeat(np.array([allowed])[..., None], view.economics.horizon_years + 1, axis=2)
+    return decide(Sites(old, new, in_all_years), view, risk).table.iloc[0]
 
 
 def old_value(old, stop, view):

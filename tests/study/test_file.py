@@ -11,7 +11,7 @@ from geowind.study.file import read_study
         ("yaer", 2030, 'Did you mean "year"'),
         ("layers.1.widht_m", 3, 'layers no. 1: unknown key "widht_m". Did you mean "width_m"'),
         ("economics.preset", "piel", 'Did you mean "piel-2019"'),
-        ("rules.preset", "lower-saxony", 'Did you mean "lower-saxony-2019"'),
+        ("rules.preset", "lower-saxony2019", 'Did you mean "lower-saxony-2019"'),
         ("economics.discount_rate", 5, "0.05 means 5 %"),
         ("economics.capex_eur_kw", [[1, 900], [0.5, 800]], "ascending"),
         ("economics.market_price_eur_mwh", float("nan"), "finite"),

@@ -17,7 +17,12 @@ def test_each_turbine_gets_a_decision_and_its_reason(study):
     assert "Repower with the large turbine in 2030 and run the old one until then" in free.reason
     assert free.gain_eur == pytest.approx(free.value_eur + 2000 * 50 * 1.02)
     assert results.new_turbines.iloc[0][["replaces", "year", "rated_kw"]].tolist() == ["free", 2030, 6000]
-    assert not results.summary["totals"]["new"]["upper_bound"]
+
+
+def test_building_after_2030_without_a_layer_of_wind_areas_is_an_upper_bound(study):
+    early, late = (load_study(study, {"year": year, "economics.horizon_years": 3}).run() for year in (2027, 2028))
+    assert [results.summary["totals"]["new"]["upper_bound"] for results in (early, late)] == [False, True]
+    assert "A wind area is required for 1 new turbine" in " ".join(late.summary["warnings"])
 
 
 def test_without_a_settlement_layer_repowering_is_provisional(study):

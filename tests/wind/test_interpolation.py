@@ -6,14 +6,9 @@ from hypothesis import strategies as st
 from scipy.interpolate import RegularGridInterpolator
 
 from geowind.wind.interpolation import Grid, bilinear, loess, nearest
+from tests.builders import GEOD
 
 GRID = Grid(np.arange(6, 9, 0.25), np.arange(51, 54, 0.25))
-
-
-def great_circle_m(lon, lat, to_lon, to_lat):
-    lon, lat, to_lon, to_lat = map(np.radians, (lon, lat, to_lon, to_lat))
-    haversine = np.sin((to_lat - lat) / 2) ** 2 + np.cos(lat) * np.cos(to_lat) * np.sin((to_lon - lon) / 2) ** 2
-    return 2 * 6_371_000 * np.arcsin(np.sqrt(haversine))
 
 
 @pytest.mark.parametrize(("degree", "neighbours"), [(2, 12), (1, 8), (0, 4)])
@@ -24,7 +19,7 @@ def test_loess_equals_a_weighted_regression_for_each_hour(degree, neighbours):
     hours = random.uniform(2, 14, (5, node_lon.size))
     ours = loess(GRID, lon, lat, degree, neighbours).apply(hours)
     for site in range(6):
-        distance = great_circle_m(lon[site], lat[site], node_lon, node_lat)
+        distance = GEOD.inv(*np.broadcast_arrays(lon[site], lat[site], node_lon, node_lat))[2]
         *near, first_left_out = np.argsort(distance)[: neighbours + 1]
         x, y = node_lon[near] - lon[site], node_lat[near] - lat[site]
         design = np.column_stack([x**0, x, y, x * x, x * y, y * y][: (1, 3, 6)[degree]])
@@ -71,7 +66,7 @@ def test_bilinear_equals_scipy():
 def test_nearest_is_nearest_in_metres():
     random = np.random.default_rng(3)
     lon, lat = random.uniform(6, 8.75, 50), random.uniform(51, 53.75, 50)
-    expected = great_circle_m(lon[:, None], lat[:, None], *GRID.nodes()).argmin(axis=1)
+    expected = GEOD.inv(*np.broadcast_arrays(lon[:, None], lat[:, None], *GRID.nodes()))[2].argmin(axis=1)
     assert (nearest(GRID, lon, lat).nodes[:, 0] == expected).all()
 
 

@@ -45,13 +45,13 @@ function withMap(draw) {
     const renderer = L.canvas({ tolerance: 3 });
     const radius = () => Math.min(Math.max(map.getZoom() - 6.5, 2), 8);
     const dots = [];
-    function dot(position, fillColor, popup) {
-      const style = { renderer, radius: radius(), color: "#222", weight: 0.7, fillColor, fillOpacity: 1 };
+    function dot(position, fillColor, popup, scale = 1) {
+      const style = { renderer, scale, radius: scale * radius(), color: "#222", weight: 0.7, fillColor, fillOpacity: 1 };
       const size = { minWidth: 290, maxWidth: 360, autoPanPaddingTopLeft: [55, 10], maxHeight: Math.max(map.getSize().y - 110, 150) };
       dots.push(L.circleMarker(position, style).bindPopup(popup, size).addTo(map));
       return dots.at(-1);
     }
-    map.on("zoomend", () => dots.forEach((marker) => marker.setRadius(radius())));
+    map.on("zoomend", () => dots.forEach((marker) => marker.setRadius(marker.options.scale * radius())));
 
     draw({ data, map, areas, switchable, dot });
     document.body.dataset.ready = "true";

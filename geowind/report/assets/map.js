@@ -1,8 +1,7 @@
 // Draws what Python decided.
 withMap(({ data, areas, switchable, dot }) => {
-  const turbines = data.turbines.data.map((row) =>
-    Object.fromEntries(data.turbines.columns.map((name, column) => [name, row[column]])),
-  );
+  const rowsOf = ({ columns, data }) => data.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at]])));
+  const turbines = rowsOf(data.turbines);
   const number = (value, digits = 0) => value.toLocaleString("en-GB", { maximumFractionDigits: digits });
   const euros = new Intl.NumberFormat("en-GB", { style: "currency", currency: "EUR", notation: "compact", maximumSignificantDigits: 2 });
   const kindsIn = (text) => (text ? text.split(";") : []);
@@ -39,14 +38,13 @@ withMap(({ data, areas, switchable, dot }) => {
 
   function popup(turbine) {
     const facts = [
-      turbine.farm,
+      turbine.farm_name || turbine.farm,
       turbine.model,
       `${number(turbine.rated_kw)} kW`,
       turbine.commissioned && `built ${turbine.commissioned.slice(0, 4)}`,
       `${number(turbine.wind_speed_ms, 1)} m/s at ${number(turbine.hub_height_m)} m`,
       `${number(turbine.net_mwh)} MWh a year`,
     ];
-    const unchecked = kindsIn(turbine.unchecked).map((kind) => data.kinds[kind].label.toLowerCase());
     const box = element("div", "", "turbine");
     box.append(
       element("h2", turbine.id),
@@ -55,9 +53,25 @@ withMap(({ data, areas, switchable, dot }) => {
       options(turbine),
       odds(turbine),
       distances(turbine),
-      unchecked.length ? element("p", `Not checked: ${unchecked.join(", ")}.`, "quiet") : "",
-      element("p", `Not assessed: ${kindsIn(turbine.not_assessed).join(", ")}.`, "quiet"),
-      turbine.flags ? element("p", `Note: ${turbine.flags}.`, "quiet") : "",
+      ...caveats(turbine),
+    );
+    return box;
+  }
+
+  function caveats(turbine) {
+    const named = (kinds) => kindsIn(kinds).map((kind) => data.kinds[kind]?.label.toLowerCase() ?? kind).join(", ");
+    const lines = { "To be reviewed": named(turbine.review), "Not checked": named(turbine.unchecked), "Not assessed": named(turbine.not_assessed), Note: turbine.flags };
+    return Object.entries(lines).flatMap(([lead, text]) => (text ? [element("p", `${lead}: ${text}.`, "quiet")] : []));
+  }
+
+  function newPopup(turbine) {
+    const box = element("div", "", "turbine");
+    const size = `${number(turbine.rated_kw)} kW, ${number(turbine.rotor_diameter_m)} m rotor, ${number(turbine.hub_height_m)} m hub`;
+    box.append(
+      element("h2", turbine.id),
+      element("p", `A proposal for ${turbine.year}, standing for ${turbine.replaces}.`, "reason"),
+      element("p", `${size}. ${number(turbine.wind_speed_ms, 1)} m/s, ${number(turbine.net_mwh)} MWh a year after ${number(100 * turbine.wake_loss)} % of wake losses.`),
+      ...caveats(turbine),
     );
     return box;
   }
@@ -65,6 +79,16 @@ withMap(({ data, areas, switchable, dot }) => {
   for (const checkbox of document.querySelectorAll("[data-zone]")) {
     const style = { stroke: false, fillColor: data.kinds[checkbox.dataset.zone].colour, fillOpacity: 0.33 };
     switchable(L.geoJSON(data.zones[checkbox.dataset.zone], { ...areas, style }), checkbox);
+  }
+  const open = { stroke: false, fillColor: "#2ecc71", fillOpacity: 0.5 };
+  switchable(L.geoJSON(data.land, { ...areas, style: open }), document.getElementById("land"));
+
+  // A new turbine on an old one's spot shows as a ring around it.
+  if (data.new_turbines.data.length) {
+    const farms = L.geoJSON(data.farms, { ...areas, style: { color: "#009e73", weight: 1.5, fill: false } });
+    const built = rowsOf(data.new_turbines).map((turbine) => dot([turbine.lat, turbine.lon], "#009e73", () => newPopup(turbine), 1.4));
+    const group = L.layerGroup([farms, ...built]).on("add", () => built.forEach((marker) => marker.bringToBack()));
+    switchable(group, document.getElementById("new"));
   }
   // Funded turbines need no decision, so the others are drawn over them.
   for (const turbine of turbines.sort((a, b) => (b.strategy === "funded") - (a.strategy === "funded"))) {

@@ -1,0 +1,54 @@
+"""Named areas, such as municipalities, by which to total the results."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from geowind.errors import InputError, suggestion
+from geowind.inputs.crs import Box, shapes_to_lon_lat
+from geowind.inputs.fleet import municipality_key
+from geowind.inputs.layers import Source
+from geowind.inputs.table import match_headers
+from geowind.inputs.values import as_text
+from geowind.inputs.vector import VectorFile
+from geowind.units import Floats, Ints, Shapes
+
+_GLOSSARY = {"name": ("gen|name|gemeinde(name)?|bezeichnung",), "key": ("ags|gemeindeschluessel|municipality", "a?rs")}
+
+
+@dataclass(frozen=True)
+class Boundaries:
+    shapes: Shapes
+    names: list[str]
+    keys: list[str]
+    """Official keys of municipalities, districts or states, where the file has them."""
+
+    def holding(self, lon: Floats, lat: Floats) -> Ints:
+        """The first area that holds each point, or -1."""
+        found = np.full(lon.size, self.shapes.size)
+        area, point = shapely.STRtree(shapely.points(lon, lat)).query(self.shapes, "intersects")
+        np.minimum.at(found, point, area)
+        return np.where(found < self.shapes.size, found, -1)
+
+
+def read_boundaries(source: Source, name: str | None, window: Box) -> Boundaries:
+    file = VectorFile.open(source.path, source.layer, source.crs)
+    shapes, attributes = file.read(source.where, window)
+    columns = match_headers(file.fields, _GLOSSARY)
+    name = name or columns.get("name", columns.get("key"))
+    if name not in file.fields:
+        raise InputError(
+            f"{source.path}: say in boundaries.name which column names the areas. {suggestion(name or '', file.fields)}"
+        )
+    usable = ~shapely.is_missing(shapes)
+    if not usable.any():
+        raise InputError(f"{source.path} has no area near the turbines. Check boundaries.where and boundaries.crs.")
+    attributes = attributes[usable]
+    keys = (
+        [municipality_key(as_text(key)) for key in attributes[columns["key"]]]
+        if "key" in columns
+        else [""] * len(attributes)
+    )
+    shapes = shapes_to_lon_lat(shapely.make_valid(shapes[usable], method="structure"), file.crs, source.path)
+    return Boundaries(shapes, [as_text(text) for text in attributes[name]], keys)

@@ -1,0 +1,68 @@
+"""`sweep.html`: what each step of a distance, or of the turbine's size, allows."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+from matplotlib.ticker import MaxNLocator
+
+from geowind.report import wording
+from geowind.report.charts import BLUE, GREEN, GREY, ORANGE, chart, legend
+from geowind.report.map import COLOURS
+from geowind.report.page import Page, Part
+
+
+def sweep_page(name: str, sweep: pd.DataFrame, warnings: Sequence[str]) -> Page:
+    parts = [part for _, steps in wording.sweeps(sweep) for part in _parts(steps)]
+    lead = "One thing is varied at a time. Everything else stays as the study has it."
+    return Page(f"{name}: trying the rules", lead, [], warnings, parts)
+
+
+def _parts(steps: pd.DataFrame) -> Iterator[Part]:
+    label, x = wording.varied(steps)
+    figure, axes = chart(label, "Old turbines' spots")
+    lines = {
+        "allowed_in_place": ("Allowed", BLUE),
+        "blocked": ("Blocked by this rule", ORANGE),
+        "blocked_alone": ("Blocked by it alone", GREY),
+    }
+    for column, (words, colour) in lines.items():
+        if steps[column].notna().any():
+            axes.plot(x, steps[column].astype(float), "o-", color=colour, label=words, markersize=4, clip_on=False)
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    yield Part("Spots on which a new turbine is allowed", "", _finished(figure, axes))
+
+    figure, axes = chart(label, "Per cent of the area")
+    axes.plot(x, 100 * steps["area_share"], "o-", color=GREEN, label="Land that no checked rule closes", markersize=4)
+    if pd.notna(target := steps["target_share"].iloc[0]):
+        axes.axhline(100 * target, color=GREY, linestyle="--", label=f"The state's target, {target:.1%}")
+    yield Part("Land available", wording.LAND_CAVEAT, _finished(figure, axes))
+
+    if "value_eur" in steps:
+        yield from _decisions(steps, label, x)
+    yield Part("The figures", table=wording.sweep_table(steps))
+
+
+def _decisions(steps: pd.DataFrame, label: str, x: pd.Series) -> Iterator[Part]:
+    figure, axes = chart(label, "Old turbines")
+    width, below = 0.8 * (x.diff().min() if len(x) > 1 else 1), 0 * x
+    for strategy, words in wording.STRATEGY_LABELS.items():
+        axes.bar(x, steps[strategy], width, below, color=COLOURS[strategy], edgecolor=GREY, linewidth=0.5, label=words)
+        below = below + steps[strategy]
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    yield Part("Strategies", "", _finished(figure, axes, columns=5))
+
+    figure, axes = chart(label, "MW, and GWh a year")
+    axes.plot(x, steps["new_mw"], "o-", color=BLUE, label="MW", markersize=4, clip_on=False)
+    axes.plot(x, steps["new_gwh"], "o-", color=GREEN, label="GWh a year", markersize=4, clip_on=False)
+    yield Part("New turbines", "", _finished(figure, axes))
+
+    figure, axes = chart(label, "Million EUR")
+    axes.plot(x, steps["value_eur"] / 1e6, "o-", color=BLUE, markersize=4)
+    yield Part("The fleet's expected value", "", figure)
+
+
+def _finished(figure: Any, axes: Any, columns: int = 4) -> Any:
+    axes.set_ylim(bottom=0)
+    legend(axes, columns)
+    return figure

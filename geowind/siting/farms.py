@@ -1,0 +1,47 @@
+"""Which turbines make a farm, and where its new ones could stand."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from geowind.plane import cartesian_m, moved, offsets_m, pairs_within
+from geowind.units import Floats, Ints
+
+
+def name_farms(turbines: pd.DataFrame, distance_m: float, by_name: bool) -> np.ndarray:
+    """Each turbine's farm. Turbines within `distance_m` of each other share one, unless `by_name` and they have a name.
+
+    A farm is called what most of its turbines' `farm_name` says, else after its first id.
+    """
+    given, ids = turbines["farm_name"].to_numpy(dtype=object), turbines["id"].to_numpy(dtype=object)
+    names = np.where(by_name, given, "").astype(object)
+    (loose,) = np.nonzero(names == "")
+    places = cartesian_m(turbines["lon"].to_numpy()[loose], turbines["lat"].to_numpy()[loose])
+    first, second, _ = pairs_within(places, places, distance_m)
+    _, group = connected_components(coo_array((np.ones(first.size), (first, second)), shape=(loose.size,) * 2))
+    taken = set(names)
+    for rows in sorted((loose[rows] for rows in members(group)), key=lambda rows: (-rows.size, min(ids[rows]))):
+        usual = Counter(sorted(name for name in given[rows] if name)).most_common(1)
+        name = usual[0][0] if usual else f"Farm {min(ids[rows])}"
+        names[rows] = name = name if name not in taken else f"{name} ({min(ids[rows])})"
+        taken.add(name)
+    return names
+
+
+def members(group: np.ndarray) -> list[Ints]:
+    """The rows of each group, in the order of the groups' names."""
+    order = np.argsort(group, kind="stable")
+    return np.split(order, np.flatnonzero(group[order][1:] != group[order][:-1]) + 1) if order.size else []
+
+
+def positions_around(lon: Floats, lat: Floats, radius_m: float, step_m: float) -> tuple[Floats, Floats]:
+    """Some turbines' own spots, and a square lattice within a radius of them that passes through the first."""
+    cells = np.rint(np.stack(offsets_m(lon, lat, lon[0], lat[0]), axis=1) / step_m).astype(int)
+    reach = int(radius_m / step_m) + 1
+    around = np.stack(np.meshgrid(*[np.arange(-reach, reach + 1)] * 2), axis=-1).reshape(-1, 2)
+    nodes = np.unique((cells[:, None] + around[np.hypot(*around.T) <= radius_m / step_m + 0.71]).reshape(-1, 2), axis=0)
+    more_lon, more_lat = moved(lon[0], lat[0], *(step_m * nodes[nodes.any(axis=1)].T))
+    return np.append(lon, more_lon.round(7)), np.append(lat, more_lat.round(7))

@@ -1,0 +1,1 @@
+"""Repowering a farm: fewer, larger turbines near the old ones."""

@@ -1,0 +1,87 @@
+"""What old turbines are worth if left alone, and new ones by their wind: all that the search needs to know of money."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from geowind.strategy.new_turbines import NewTurbines, value_of_building
+from geowind.strategy.old_turbines import NO_LIMIT, OldTurbines, value_of_running
+from geowind.strategy.outlook import Outlook
+from geowind.strategy.risk import Risk
+from geowind.strategy.stopping import Choice
+from geowind.units import Bools, Floats, Ints
+
+# Section 249(3) BauGB: a new turbine follows the dismantling within 24 months.
+LEAST_GAP_YEARS = 2
+QUALITY_STEP = 0.05
+
+
+class Worth:
+    """`alone` is each old turbine's choice where nothing can be built. `candidates` are free of modelled wakes."""
+
+    def __init__(
+        self, old: OldTurbines, candidates: list[NewTurbines], alone: Choice, outlook: Outlook, risk: Risk
+    ) -> None:
+        self.old, self.candidates, self.alone, self.outlook, self._risk = old, candidates, alone, outlook, risk
+        self.horizon, self.lead = outlook.economics.horizon_years, outlook.economics.lead_years
+        self._due, plan = old.due(outlook), alone.score.argmax(axis=1)
+        self.stop = np.where(plan == 0, self._due, plan - 1)
+        # A turbine that runs to the horizon may well run beyond it.
+        self.stands_until = np.where(alone.table["dismantling_year"].isna(), NO_LIMIT, self.stop)
+        self._tables: dict[tuple[int, int, str], Floats] = {}
+
+    def making_way(self, rows: Ints, start: int) -> tuple[Ints, Floats, Bools]:
+        """If they are to be gone by `start`: when each stops, what that costs, and whether it can count as replaced."""
+        earliest, stops = start - max(self.lead, LEAST_GAP_YEARS), np.arange(self.horizon + 1)
+        possible = (stops <= start) & (stops >= np.maximum(np.minimum(self._due[rows], start), earliest)[:, None])
+        scores, late = np.where(possible, self.alone.unmasked[rows, 1:], -np.inf), self.stop[rows] > start
+        stop = np.where(late, scores.argmax(axis=1), self.stop[rows])
+        cost = np.where(late, self.alone.score[rows].max(axis=1) - scores.max(axis=1), 0)
+        return stop, np.maximum(cost, 0), stop >= earliest
+
+    @cached_property
+    def energy_eur(self) -> Floats:
+        """What each old turbine (row) loses in value per share of its energy, if that is lost from each start on."""
+        stops, central = (
+            np.column_stack([np.tile(np.arange(self.horizon + 1), (self.stop.size, 1)), self.stop]),
+            self.outlook.central(),
+        )
+        full, less = (
+            value_of_running(replace(self.old, net_mwh=share * self.old.net_mwh), stops, central)[..., 0]
+            for share in (1, 0.9)
+        )
+        so_far = (full - less) / 0.1
+        return np.maximum(so_far[:, -1:] - so_far[:, :-1], 0) * (stops[:, :-1] < self.stop[:, None])
+
+    def score(self, draws: Floats) -> float:
+        return float(self._risk.score(draws, axis=0))
+
+    def of_new(self, candidate: int, start: int, site: int, quality: Floats) -> Floats:
+        """The value of a new turbine of some site qualities, with one site's region and tax, read from a table."""
+        new = self.candidates[candidate]
+        qualities, multipliers = self._axes[candidate]
+        key = candidate, start, str(new.region[site])
+        if key not in self._tables:
+            across, down = (axis.ravel() for axis in np.meshgrid(qualities, multipliers))
+            per_quality_mwh = np.median(new.net_mwh / new.site_quality)
+            knots = NewTurbines(new.type, across * per_quality_mwh, across, np.full(across.size, key[2]), down)
+            self._tables[key] = self._risk.score(value_of_building(knots, start, self.outlook), axis=1).reshape(
+                multipliers.size, -1
+            )
+        share = np.interp(new.trade_tax_multiplier[site], multipliers, np.arange(multipliers.size))
+        table = self._tables[key]
+        return np.interp(quality, qualities, (1 - share) * table[0] + share * table[-1])
+
+    @cached_property
+    def _axes(self) -> list[tuple[Floats, Floats]]:
+        return [
+            (
+                QUALITY_STEP
+                * np.arange(
+                    int(0.6 * new.site_quality.min() / QUALITY_STEP), 1.3 * new.site_quality.max() / QUALITY_STEP + 1
+                ),
+                np.unique([new.trade_tax_multiplier.min(), new.trade_tax_multiplier.max()]),
+            )
+            for new in self.candidates
+        ]

@@ -1,0 +1,58 @@
+"""What both layouts give."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+
+from geowind.strategy.outlook import Outlook
+from geowind.strategy.risk import Futures, Risk
+from geowind.strategy.stopping import STRATEGIES, Choice, Sites, decide
+from geowind.study.batches import in_batches
+from geowind.study.progress import Progress
+from geowind.study.settings import Settings
+from geowind.study.siting import Siting
+from geowind.units import Floats
+
+SERIES_PER_CHANGE = 3000
+
+
+@dataclass(frozen=True)
+class Plan:
+    choice: pd.DataFrame
+    """The decision's columns for each old turbine, with `provisional`, and the words `project` and `why_not`."""
+    built: pd.DataFrame
+    """The new turbines. `home` and `variant` say where in the energy's arrays their wind is, and `wind` scales it."""
+
+
+class Layout(Protocol):
+    def plan(self, siting: Siting) -> Plan: ...
+
+    def changes(self, siting: Siting, plan: Plan, outlooks: Sequence[Outlook]) -> list[dict[str, Any]]:
+        """The fleet's totals under each outlook after the first, which is the unchanged one in the same draws."""
+
+
+def decide_all(sites: Sites, outlook: Outlook, risk: Risk, progress: Progress) -> Choice:
+    parts = in_batches(
+        lambda rows: decide(sites.take(rows), outlook, risk),
+        len(sites.allowed),
+        outlook.futures.draws,
+        "Options",
+        progress,
+    )
+    table = pd.concat([part.table for part in parts], ignore_index=True)
+    return Choice(
+        table, *(np.vstack([getattr(part, name) for part in parts]) for name in ("score", "unmasked", "mean"))
+    )
+
+
+def fewer_futures(settings: Settings, sites: int) -> Futures:
+    """For valuing changes: the larger the fleet, the fewer."""
+    draws = int(np.clip(SERIES_PER_CHANGE // sites, 8, settings.risk.draws))
+    return Futures.drawn(settings.risk.model_copy(update={"draws": draws}), settings.seed)
+
+
+def fleet_totals(strategies: np.ndarray, value_eur: Floats) -> dict[str, Any]:
+    return {"value_eur": value_eur.sum(), **{name: int((strategies == name).sum()) for name in STRATEGIES}}

@@ -1,0 +1,99 @@
+"""One new turbine on each old spot, as Piel 2021 does. It is an upper bound: most old spots lie too close together."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geowind.siting.distance import neighbour_distance_m
+from geowind.strategy.outlook import Outlook
+from geowind.strategy.stopping import Plans, Sites
+from geowind.study.batches import in_batches
+from geowind.study.energy import Energy
+from geowind.study.layouts.common import Plan, decide_all, fleet_totals
+from geowind.study.progress import Progress, silent
+from geowind.study.settings import Settings
+from geowind.study.sites import new_turbines, old_turbines
+from geowind.study.siting import Siting
+from geowind.units import Floats, Ints
+
+LEAST_SPACING_ROTORS = 3
+
+
+class InPlace:
+    def __init__(self, energy: Energy, outlook: Outlook, settings: Settings, progress: Progress) -> None:
+        self._energy, self._outlook, self._settings, self._progress = energy, outlook, settings, progress
+        old, new = old_turbines(energy, settings, outlook), new_turbines(energy, settings, outlook)
+        self._plans = Plans(len(new), outlook)
+        self._sites = Sites(old, new, np.ones((len(energy.table), len(new), self._plans.horizon + 1), dtype=bool))
+
+    def plan(self, siting: Siting) -> Plan:
+        sites = self._under(siting)
+        self._choice = decide_all(sites, self._outlook, self._settings.risk, self._progress)
+        choice = self._choice.table.copy()
+        (home,) = np.nonzero(choice["repowering_year"].notna())
+        built = self._built(
+            home, choice["candidate"].to_numpy()[home], choice["repowering_year"].to_numpy(dtype=int, na_value=0)[home]
+        )
+        built = built.join(siting.take(home).verdicts(built["variant"].to_numpy() - 1, built["year"].to_numpy()))
+
+        staying = (choice["strategy"] != "shut_down").to_numpy()
+        rotors = self._energy.rotors.take(
+            np.pad(staying, (0, self._energy.rotors.lon.size - staying.size), constant_values=True)
+        )
+        spacing_m = (
+            neighbour_distance_m(rotors.lon, rotors.lat)[np.cumsum(staying)[home] - 1] if home.size else np.empty(0)
+        )
+        rotor_m = np.array([turbine.rotor_diameter_m for turbine in siting.candidates])[built["variant"] - 1]
+        built["crowded"] = spacing_m < LEAST_SPACING_ROTORS * rotor_m
+
+        names = np.array([turbine.name for turbine in siting.candidates], dtype=object)[choice["candidate"]]
+        choice["project"] = [
+            f"with the {name} turbine in {year}" for name, year in zip(names, choice["repowering_year"], strict=True)
+        ]
+        choice["why_not"] = [f"no new turbine fits here ({words})" if words else "" for words in siting.obstacles()]
+        choice["provisional"] = choice.index.isin(home[built["provisional"]])
+        return Plan(choice, built)
+
+    def changes(self, siting: Siting, plan: Plan, outlooks: Sequence[Outlook]) -> list[dict[str, Any]]:
+        sites, choice, count = self._under(siting), self._choice, len(plan.choice)
+
+        def mean_values(outlook: Outlook) -> Floats:
+            plans = Plans(len(sites.candidates), outlook)
+            draws = outlook.futures.draws
+            return np.vstack(
+                in_batches(lambda rows: np.add(*plans.values(sites.take(rows))).mean(axis=2), count, draws, "", silent)
+            )
+
+        unchanged, rows = mean_values(outlooks[0]), []
+        for done, outlook in enumerate(outlooks[1:], 1):
+            shift = mean_values(outlook) - unchanged
+            best = (choice.score + shift).argmax(axis=1)
+            rows.append(
+                fleet_totals(self._plans.strategies(best, sites), (choice.mean + shift)[np.arange(count), best])
+            )
+            self._progress("Sensitivity", done / (len(outlooks) - 1))
+        return rows
+
+    def _under(self, siting: Siting) -> Sites:
+        years = range(self._outlook.year, self._outlook.year + self._plans.horizon + 1)
+        return replace(self._sites, allowed=siting.screening.allowed_in(years))
+
+    def _built(self, home: Ints, candidate: Ints, year: Ints) -> pd.DataFrame:
+        table, variant = self._energy.table.iloc[home], candidate + 1
+        place = {name: table[name].to_numpy() for name in ("lon", "lat", "farm")}
+        return pd.DataFrame(
+            {
+                "id": [f"{old}-new" for old in table["id"]],
+                **place,
+                "year": year,
+                "home": home,
+                "parent": home,
+                "variant": variant,
+                "wind": 1.0,
+                "speed": 1.0,
+                "direction_deg": table["main_direction_deg"].to_numpy(),
+            }
+        )

@@ -1,0 +1,127 @@
+"""Totals by year, by farm and by area: what stands before, and what after."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geowind.finance.funding import fractional_year
+from geowind.inputs.boundaries import Boundaries
+from geowind.siting.frame import frames
+from geowind.study.energy import Energy
+from geowind.study.settings import Settings
+from geowind.units import WGS84, Bools, Floats
+from geowind.wind.losses import ageing
+from geowind.wind.wakes import Rotors, exposure_of, wake_loss
+
+FARM_OUTLINE_M = 150.0
+
+
+@dataclass(frozen=True)
+class Years:
+    """The old turbines, then the new ones (columns), in each year from the first to the horizon (rows)."""
+
+    years: np.ndarray
+    running: Bools
+    wake: Floats
+    net_mwh: Floats
+    rated_kw: Floats
+
+
+def through_the_years(turbines: pd.DataFrame, built: pd.DataFrame, energy: Energy, settings: Settings) -> Years:
+    """Each year's wakes are those of the turbines that then stand."""
+    years, count = settings.year + np.arange(settings.economics.horizon_years + 1), len(turbines)
+    home, variant = (
+        np.append(own, built[name]).astype(int)
+        for name, own in (("home", np.arange(count)), ("variant", np.zeros(count)))
+    )
+    gone = turbines["dismantling_year"].to_numpy(dtype=float, na_value=np.inf)
+    running = np.hstack([years[:, None] < gone, years[:, None] >= built["year"].to_numpy()])
+    sizes = (built[name].to_numpy(dtype=float) for name in ("lon", "lat", "hub_height_m", "rotor_diameter_m"))
+    rotors, outside = (
+        Rotors.joined([energy.rotors.take(slice(count)), Rotors(*sizes)]),
+        energy.rotors.take(slice(count, None)),
+    )
+
+    wake = np.tile(energy.wake[home, variant], (years.size, 1))
+    # Turbines on old spots are too dense to be built, so they keep the wakes of today's neighbours.
+    for row, stands in enumerate(running) if energy.exposures and settings.repowering.layout == "farm" else ():
+        if row and (stands == running[row - 1]).all():
+            wake[row] = wake[row - 1]
+        elif stands.any():
+            exposure = exposure_of(energy.exposures or [], home[stands], variant[stands])
+            wake[row, stands] = wake_loss(rotors.take(stands), exposure, Rotors.joined([rotors.take(stands), outside]))
+
+    free_mwh = (
+        energy.net_mwh[home, variant] / (1 - energy.wake[home, variant]) * np.append(np.ones(count), built["wind"])
+    )
+    age = years[:, None] + 0.5 - np.append(fractional_year(turbines["commissioned"]), built["year"])
+    net_mwh = running * free_mwh * (1 - wake) * ageing(np.nan_to_num(age), settings.energy.ageing_per_year)
+    return Years(years, running, wake, net_mwh, np.append(turbines["rated_kw"], built["rated_kw"]))
+
+
+def by_year(turbines: pd.DataFrame, new: pd.DataFrame, course: Years) -> pd.DataFrame:
+    gone, come = (
+        course.years[:, None] == years.to_numpy(dtype=float, na_value=np.nan)
+        for years in (turbines["dismantling_year"], new["year"])
+    )
+    return pd.DataFrame(
+        {
+            "year": course.years,
+            "turbines": course.running.sum(axis=1),
+            "rated_mw": course.running @ course.rated_kw / 1000,
+            "net_gwh": course.net_mwh.sum(axis=1) / 1000,
+            "dismantled": gone.sum(axis=1),
+            "dismantled_mw": gone @ turbines["rated_kw"].to_numpy() / 1000,
+            "built": come.sum(axis=1),
+            "built_mw": come @ new["rated_kw"].to_numpy(dtype=float) / 1000,
+        }
+    )
+
+
+def by_farm(turbines: pd.DataFrame, new: pd.DataFrame, course: Years) -> gpd.GeoDataFrame:
+    farm = np.append(turbines["farm"], new["farm"])
+    table, old = _before_and_after(farm, turbines, course).rename_axis("farm"), turbines.groupby("farm")
+    table["repowering_year"] = old["repowering_year"].min()
+    table[["value_eur", "gain_eur"]] = old[["value_eur", "gain_eur"]].sum()
+
+    lon, lat = (np.append(turbines[axis], new[axis]) for axis in ("lon", "lat"))
+    number = table.index.get_indexer(farm)
+    order = np.argsort(number, kind="stable")
+    hulls = shapely.convex_hull(shapely.multipoints(np.column_stack([lon, lat])[order], indices=number[order]))
+    for frame, some in frames(shapely.get_x(shapely.centroid(hulls))):
+        hulls[some] = frame.unproject(shapely.buffer(frame.project(hulls[some]), FARM_OUTLINE_M, quad_segs=4))
+    return gpd.GeoDataFrame(table.reset_index(), geometry=hulls, crs=WGS84)
+
+
+def by_area(turbines: pd.DataFrame, new: pd.DataFrame, course: Years, boundaries: Boundaries | None) -> pd.DataFrame:
+    """By the boundaries' areas; without any, by municipality key, where a new turbine counts with the old one."""
+    if boundaries is None:
+        keys = np.append(turbines["municipality"], turbines.set_index("id")["municipality"][new["replaces"]])
+        table = _before_and_after(keys, turbines, course).rename_axis("key").reset_index()
+        return table.assign(area=table["key"].replace("", "unknown"))[["area", *table.columns]]
+    lon, lat = (np.append(turbines[axis], new[axis]) for axis in ("lon", "lat"))
+    names, keys = (
+        np.array([*texts, last], dtype=object)
+        for texts, last in ((boundaries.names, "outside the boundaries"), (boundaries.keys, ""))
+    )
+    found = boundaries.holding(lon, lat)
+    return _before_and_after([names[found], keys[found]], turbines, course).rename_axis(["area", "key"]).reset_index()
+
+
+def _before_and_after(group: np.ndarray | list[np.ndarray], turbines: pd.DataFrame, course: Years) -> pd.DataFrame:
+    """Before is the fleet as it stands; after is the year of the horizon."""
+    old, after = np.arange(course.rated_kw.size) < len(turbines), course.running[-1]
+    columns = {
+        "turbines_before": old,
+        "turbines_after": after,
+        "mw_before": old * course.rated_kw / 1000,
+        "mw_after": after * course.rated_kw / 1000,
+        "gwh_before": np.pad(turbines["net_mwh"], (0, (~old).sum())) / 1000,
+        "gwh_after": course.net_mwh[-1] / 1000,
+        "dismantled": old & ~after,
+        "built": ~old,
+    }
+    return pd.DataFrame(columns).groupby(group).sum()

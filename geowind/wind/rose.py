@@ -1,0 +1,29 @@
+"""Wind roses: the share of time in each sector, clockwise from one that is centred on north."""
+
+import numpy as np
+
+from geowind.units import Floats
+
+SECTORS = 12
+_BEARINGS = np.exp(2j * np.pi * np.arange(SECTORS) / SECTORS)
+
+
+def count_sectors(direction_deg: Floats) -> Floats:
+    sector = np.floor(direction_deg * (SECTORS / 360) + 0.5) % SECTORS
+    return np.stack([(sector == number).sum(axis=1) for number in range(SECTORS)], axis=1)
+
+
+def main_direction_deg(rose: Floats) -> Floats:
+    """The mean direction within the three neighbouring sectors that hold most time, in whole degrees.
+
+    >>> main_direction_deg(np.array([0, 0, 0, 0, 0, 0, 0, 0, 0.5, 0.5, 0, 0]))
+    np.float64(255.0)
+    """
+    time, pull = (sum(np.roll(part, shift, axis=-1) for shift in (-1, 0, 1)) for part in (rose, rose * _BEARINGS))
+    peak = np.take_along_axis(np.asarray(pull), np.asarray(time).argmax(axis=-1)[..., None], axis=-1)[..., 0]
+    return np.round(np.degrees(np.angle(peak))) % 360
+
+
+def axis_bias(rose: Floats) -> complex:
+    """How much the wind favours one axis, from 0 to 1 in size, at twice the angle of that axis."""
+    return complex((rose * _BEARINGS**2).sum())
