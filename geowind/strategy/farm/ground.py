@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geowind.plane import offsets_m
+from geowind.strategy.farm.search import WakeLaw
 from geowind.units import Floats, Ints, PerSite
 from geowind.wind.wakes import Exposure, Rotors
 
@@ -33,6 +34,8 @@ class Farm:
     positions: Ints
     direction_deg: float
     limit_kw: float
+    wake_laws: list[WakeLaw]
+    """For its standing turbines, then for each candidate."""
 
 
 @dataclass(frozen=True)

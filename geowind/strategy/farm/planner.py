@@ -4,23 +4,26 @@ A farm is repowered in one year with one type. Its gain is the new turbines' val
 way give up, less the wakes that it casts on all that stay.
 """
 
+import os
 import zlib
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
 
 from geowind.strategy.farm.ground import Farm, Ground
-from geowind.strategy.farm.search import Layout, Problem, WakeLaw, solve, wake_share
+from geowind.strategy.farm.search import Layout, Problem, solve, wake_share
 from geowind.strategy.farm.worth import Worth
 from geowind.strategy.new_turbines import NewTurbines, value_of_building
 from geowind.strategy.old_turbines import NO_LIMIT, value_of_running
 from geowind.units import Bools, Floats, Ints, PerSite
-from geowind.wind.rose import axis_bias
-from geowind.wind.wakes import SHADES, Rotors, exposure_of, rotors_of, wake_loss
+from geowind.wind.wakes import Rotors, exposure_of, rotors_of, wake_loss
 
 # Moves per position: to rank all types and years, and to settle the best few.
-QUICK, THOROUGH, FINALISTS = 8, 120, 3
+QUICK, THOROUGH, FINALISTS = 8, 60, 3
 # Covers the bending of a farm's flat frame, so that spacing and radius hold on the ellipsoid.
 MARGIN = 1.003
 
@@ -63,6 +66,18 @@ class Repowering:
     built: Bodies
 
 
+class Trial(NamedTuple):
+    problem: Problem
+    candidate: int
+    start: int
+    positions: Ints
+    """Those that the problem is about."""
+
+
+Hints = Mapping[str, tuple[int, int]]
+"""The candidate and start of some farms."""
+
+
 class Planner:
     def __init__(self, ground: Ground, permits: Permits, worth: Worth, seed: int) -> None:
         self._ground, self._permits, self._worth, self._seed = ground, permits, worth, seed
@@ -77,39 +92,49 @@ class Planner:
         self._built: dict[int, Bodies] = {}
 
     def plan(
-        self, hints: Mapping[str, tuple[int, int]] | None = None, progress: Callable[[str, float], None] | None = None
+        self, hints: Hints | None = None, progress: Callable[[str, float], None] = lambda *_: None
     ) -> list[Repowering]:
-        """With `hints`, only the earliest start and each farm's hinted type and start are tried, and briefly."""
+        """With `hints`, a farm tries its hinted type alone, at its hinted and its earliest start, and briefly."""
         repowerings = []
-        for done, farm in enumerate(self._ground.farms, 1):
-            around = self._around(farm)
-            seed = zlib.crc32(f"{self._seed} {farm.name}".encode())
-            trials = [
-                (solve(p, moves_for(p, QUICK), seed), p, c, s, at) for p, c, s, at in self.problems(farm, around, hints)
-            ]
-            trials = sorted(trials, key=lambda trial: -trial[0].value)[: FINALISTS if hints is None else 1]
-            settled = []
-            for quick, problem, candidate, start, usable in trials:
-                layout = solve(problem, moves_for(problem, THOROUGH), seed) if hints is None else quick
-                if (layout := max(layout, quick, key=lambda found: found.value)).value > 0:
-                    settled.append(self._settle(farm, around, candidate, start, usable, problem, layout))
-            best = max(settled, key=lambda found: self._worth.score(found.gain_eur), default=None)
-            if best and self._worth.score(best.gain_eur) > 0:
-                self._old.until[best.going] = best.stops
-                self._built |= {int(parent): best.built.take([number]) for number, parent in enumerate(best.parents)}
-                repowerings.append(best)
-            if progress:
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            for done, farm in enumerate(self._ground.farms, 1):
+                best = max(
+                    self._finalists(farm, hints, pool),
+                    key=lambda found: self._worth.score(found.gain_eur),
+                    default=None,
+                )
+                if best and self._worth.score(best.gain_eur) > 0:
+                    self._old.until[best.going] = best.stops
+                    self._built |= {
+                        int(parent): best.built.take([number]) for number, parent in enumerate(best.parents)
+                    }
+                    repowerings.append(best)
                 progress("Farms", done / len(self._ground.farms))
         return repowerings
 
-    def problems(
-        self, farm: Farm, around: Bodies, hints: Mapping[str, tuple[int, int]] | None = None
-    ) -> Iterator[tuple[Problem, int, int, Ints]]:
-        """For each type and start that could pay: the search's problem, and the positions that it is about."""
+    def _finalists(self, farm: Farm, hints: Hints | None, pool: Executor) -> Iterator[Repowering]:
+        around, seed = self._around(farm), zlib.crc32(f"{self._seed} {farm.name}".encode())
+
+        def searched(trial: Trial, effort: int) -> tuple[Layout, Trial]:
+            return solve(trial.problem, moves_for(trial.problem, effort), seed), trial
+
+        quick = sorted(
+            pool.map(searched, self._trials(farm, around, hints), repeat(QUICK)), key=lambda found: -found[0].value
+        )
+        quick = quick[: FINALISTS if hints is None else 1]
+        thorough = pool.map(searched, [trial for _, trial in quick], repeat(THOROUGH)) if hints is None else quick
+        for (first, trial), (second, _) in zip(quick, thorough, strict=True):
+            if (layout := max(second, first, key=lambda found: found.value)).value > 0:
+                yield self._settle(farm, around, trial, layout)
+
+    def _trials(self, farm: Farm, around: Bodies, hints: Hints | None) -> Iterator[Trial]:
+        """One for each type and start that could pay."""
         ground, worth, own = self._ground, self._worth, slice(farm.rows.size)
         for candidate, new in enumerate(worth.candidates):
-            starts = range(worth.lead, worth.horizon + 1)
-            wanted = [s for s in starts if hints is None or s == worth.lead or hints.get(farm.name) == (candidate, s)]
+            wanted = list(range(worth.lead, worth.horizon + 1))
+            if hints is not None:
+                hinted, start = hints.get(farm.name, (candidate, worth.lead))
+                wanted = [s for s in wanted if s in (worth.lead, start) and candidate == hinted]
             places = farm.positions[self._permits.allowed[farm.positions, candidate].any(axis=1)]
             quality = new.site_quality[ground.positions.home[places]] * ground.positions.wind[places, candidate]
             values = {start: worth.of_new(candidate, start, farm.rows[0], quality) for start in wanted if places.size}
@@ -140,9 +165,9 @@ class Planner:
                     wide_m=MARGIN * ground.spacing_rotors[1] * new.type.rotor_diameter_m,
                     rotor_m=float(new.type.rotor_diameter_m),
                     wake_eur=wake_eur,
-                    law=self._law(farm, candidate + 1),
+                    law=farm.wake_laws[candidate + 1],
                 )
-                yield problem, candidate, start, places[usable]
+                yield Trial(problem, candidate, start, places[usable])
 
     def _around(self, farm: Farm) -> Bodies:
         """The farm's own turbines first, then its neighbours' old and new ones."""
@@ -159,27 +184,17 @@ class Planner:
         reaches = MARGIN * np.hypot(along[:, : farm.rows.size], across[:, : farm.rows.size]) <= radius_m
         (long, wide), theirs_m = ground.spacing_rotors, around.rotors.diameter_m
         crowds = (along / long) ** 2 + (across / wide) ** 2 < (MARGIN * np.maximum(theirs_m, rotor_m)) ** 2
-        suffers = wake_share(along, across, theirs_m, float(rotor_m), *self._law(farm, candidate + 1))
-        inflicts = wake_share(along, across, float(rotor_m), theirs_m, *self._law(farm, 0))
+        suffers = wake_share(along, across, theirs_m, float(rotor_m), *farm.wake_laws[candidate + 1])
+        inflicts = wake_share(along, across, float(rotor_m), theirs_m, *farm.wake_laws[0])
         return along_m, across_m, reaches, crowds, suffers, inflicts
-
-    def _law(self, farm: Farm, variant: int) -> WakeLaw:
-        if self._ground.exposures is None:
-            return WakeLaw(0.0, 0.0, 0.0, 0.0)
-        exposure = self._ground.exposures[variant].take(farm.rows)
-        bias = axis_bias(exposure.rose.mean(axis=0)) * np.exp(-2j * np.radians(farm.direction_deg))
-        return WakeLaw(
-            float(exposure.response[:, 2].mean() / SHADES[2]), float(exposure.decay.mean()), bias.real, bias.imag
-        )
 
     def _wake_eur(self, candidate: int, start: int, site: int, quality: float) -> float:
         lower, higher = self._worth.of_new(candidate, start, site, np.array([0.9, 1]) * quality)
         return float(max(higher - lower, 0) / 0.1)
 
-    def _settle(
-        self, farm: Farm, around: Bodies, candidate: int, start: int, places: Ints, problem: Problem, layout: Layout
-    ) -> Repowering:
+    def _settle(self, farm: Farm, around: Bodies, trial: Trial, layout: Layout) -> Repowering:
         """Value a layout with the full wake model and all draws."""
+        problem, candidate, start, places = trial
         worth, chosen = self._worth, places[layout.positions]
         # Those that are gone by then anyway, and that a new turbine could stand for, take part too.
         going = layout.going | (problem.parents[layout.positions].any(axis=0) & (problem.old_kw == 0))

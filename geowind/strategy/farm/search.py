@@ -67,7 +67,27 @@ def wake_share(along_m, across_m, source_m, target_m, sensitivity, decay, bias_a
 
 def solve(problem: Problem, moves: int, seed: int) -> Layout:
     """The best layout found. The empty one, worth nothing, is always open."""
-    return Layout(*_anneal(problem, moves, seed))
+    positions, olds = problem.parents.shape
+    chosen, dropped, their_parents = np.zeros((3, olds + 1), dtype=int)
+    state = _State(
+        chosen,
+        np.full(positions, -1),
+        np.full(olds, -1),
+        np.zeros(olds, dtype=int),
+        np.zeros(olds),
+        np.zeros(olds, dtype=bool),
+    )
+    cheapest = np.argsort(problem.removal / np.maximum(problem.old_kw, 1e-9), kind="stable")
+    child, going = state.child.copy(), state.going.copy()
+    value = _anneal(
+        problem, state, cheapest, (dropped, their_parents), (child, going), 0.2 * problem.value.max(), moves, seed
+    )
+    parents = np.argsort(child)[(child < 0).sum() :]
+    return Layout(value, child[parents], parents, going)
+
+
+# The loops allocate nothing, so they can do without reference counts, which would take most of their time.
+_compiled = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
 
 
 class _State(NamedTuple):
@@ -80,27 +100,35 @@ class _State(NamedTuple):
     needs: Ints
     """By old turbine: how many reasons there are for it to go."""
     friction: Floats
+    going: Bools
 
 
-@numba.njit(cache=True, nogil=True)
-def _anneal(problem: Problem, moves: int, seed: int) -> tuple[float, Ints, Ints, Bools]:
-    """A move drops a turbine, or puts one on a random position and drops those in its way."""
+@_compiled
+def _anneal(
+    problem: Problem,
+    state: _State,
+    cheapest: Ints,
+    undo: tuple[Ints, Ints],
+    best: tuple[Ints, Bools],
+    heat: float,
+    moves: int,
+    seed: int,
+) -> float:
+    """A move drops a turbine, or puts one on a random position and drops those in its way.
+
+    `best` receives the `child` and `going` of the best state, whose value is returned.
+    """
     np.random.seed(seed)
-    positions, olds = problem.parents.shape
-    whole = np.zeros(olds + 1, dtype=np.int64)
-    state = _State(whole.copy(), np.full(positions, -1), whole[1:] - 1, whole[1:].copy(), np.zeros(olds))
-    cheapest = np.argsort(problem.removal / np.maximum(problem.old_kw, 1e-9), kind="mergesort")
-    going, dropped, their_parents = np.zeros(olds, dtype=np.bool_), whole.copy(), whole.copy()
-    best = (0.0, whole[:0].copy(), whole[:0].copy(), going.copy())
-    count, earnings, now = 0, 0.0, 0.0
-    heat, cooling = 0.2 * problem.value.max(), 0.01 ** (1 / moves)
+    dropped, their_parents = undo
+    count, earnings, now, record, cooling = 0, 0.0, 0.0, 0.0, 0.01 ** (1 / moves)
 
     for _ in range(moves):
         heat *= cooling
         adding = count == 0 or np.random.random() > 0.1
-        at = np.random.randint(positions) if adding else state.chosen[np.random.randint(count)]
+        at = int(np.random.random() * problem.value.size) if adding else state.chosen[int(np.random.random() * count)]
         before, gone = earnings, 0
-        for other in state.chosen[:count]:
+        for slot in range(count):
+            other = state.chosen[slot]
             along, across = problem.along_m[other] - problem.along_m[at], problem.across_m[other] - problem.across_m[at]
             if (along / problem.long_m) ** 2 + (across / problem.wide_m) ** 2 < 1:
                 dropped[gone] = other
@@ -120,12 +148,13 @@ def _anneal(problem: Problem, moves: int, seed: int) -> tuple[float, Ints, Ints,
             earnings += _add(problem, state, count, at, parent)
             count += 1
 
-        value = earnings - _cost_to_the_old(problem, state, count, cheapest, going)
+        value = earnings - _cost_to_the_old(problem, state, count, cheapest)
         if value >= now + heat * np.log(np.random.random()):
             now = value
-            if now > best[0] + 1e-6:
-                chosen = np.sort(state.chosen[:count])
-                best = (now, chosen, state.parent[chosen], going.copy())
+            if now > record + 1e-6:
+                record = now
+                for old in range(state.child.size):
+                    best[0][old], best[1][old] = state.child[old], state.going[old]
             continue
         if adding:
             _drop(problem, state, count, at)
@@ -134,10 +163,10 @@ def _anneal(problem: Problem, moves: int, seed: int) -> tuple[float, Ints, Ints,
             _add(problem, state, count, dropped[number], their_parents[number])
             count += 1
         earnings = before
-    return best
+    return record
 
 
-@numba.njit(cache=True, inline="always")
+@_compiled
 def _pick_parent(problem: Problem, state: _State, at: int) -> int:
     """Mostly the free old turbine that costs least; now and then any, so that turbines can trade theirs."""
     anyhow, best, least = np.random.random() < 0.1, -1, np.inf
@@ -150,13 +179,13 @@ def _pick_parent(problem: Problem, state: _State, at: int) -> int:
     return best
 
 
-@numba.njit(cache=True, inline="always")
+@_compiled
 def _add(problem: Problem, state: _State, count: int, at: int, parent: int) -> float:
     state.chosen[count], state.parent[at], state.child[parent] = at, parent, at
     return _book(problem, state, count, at, 1)
 
 
-@numba.njit(cache=True, inline="always")
+@_compiled
 def _drop(problem: Problem, state: _State, count: int, at: int) -> float:
     for slot in range(count):
         if state.chosen[slot] == at:
@@ -165,7 +194,7 @@ def _drop(problem: Problem, state: _State, count: int, at: int) -> float:
     return _book(problem, state, count - 1, at, -1)
 
 
-@numba.njit(cache=True, inline="always")
+@_compiled
 def _book(problem: Problem, state: _State, others: int, at: int, sign: int) -> float:
     """Enter or strike out what a turbine does to the old ones; return what it earns beside the other new ones."""
     state.needs[state.parent[at]] += sign
@@ -182,10 +211,10 @@ def _book(problem: Problem, state: _State, others: int, at: int, sign: int) -> f
     return problem.value[at] - 2 * problem.wake_eur * shared
 
 
-@numba.njit(cache=True, inline="always")
-def _cost_to_the_old(problem: Problem, state: _State, count: int, cheapest: Ints, going: Bools) -> float:
+@_compiled
+def _cost_to_the_old(problem: Problem, state: _State, count: int, cheapest: Ints) -> float:
     """Also marks who goes: those that must, those that wakes ruin, and the cheapest until the grid limit is kept."""
-    cost, excess_kw = 0.0, count * problem.new_kw - problem.limit_kw
+    going, cost, excess_kw = state.going, 0.0, count * problem.new_kw - problem.limit_kw
     for old in range(going.size):
         going[old] = state.needs[old] > 0 or state.friction[old] > problem.removal[old] + 1
         cost += problem.removal[old] if going[old] else state.friction[old]

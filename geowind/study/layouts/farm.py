@@ -34,29 +34,32 @@ class ByFarm:
 
     def plan(self, siting: Siting) -> Plan:
         at_positions, permits = self._permits(siting)
-        self._repowerings = Planner(self._ground, permits, self._worth, self._settings.seed).plan(
+        repowerings = Planner(self._ground, permits, self._worth, self._settings.seed).plan(
             progress=self._inputs.progress
         )
-        choice, built = share_out(self._worth, self._repowerings), self._built(self._repowerings)
+        choice, built = share_out(self._worth, repowerings), self._built(repowerings)
         verdicts = at_positions.take(built.pop("position").to_numpy()).verdicts(
             built["variant"].to_numpy() - 1, built["year"].to_numpy()
         )
         built = built.join(verdicts).assign(crowded=False)
 
         choice["project"], choice["provisional"] = "", False
-        for plan in self._repowerings:
+        for plan in repowerings:
             new = f"{plan.positions.size} of the {siting.candidates[plan.candidate].name} type"
             old = counted(plan.going.size, "old turbine")
             project = f"with its farm in {self._outlook.year + plan.start} ({old} for {new})"
             choice.loc[plan.going, "project"] = project
             choice.loc[plan.going, "provisional"] = built["provisional"][built["farm"] == plan.farm.name].any()
-        self._explain_the_rest(choice, siting, permits)
+        self._explain_the_rest(choice, siting, permits, set(built["farm"]))
         return Plan(choice, built)
 
     def changes(self, siting: Siting, plan: Plan, outlooks: Sequence[Outlook]) -> list[dict[str, Any]]:
         """Each farm is planned again, briefly; what counts is the difference to the brief plan without a change."""
         permits, rows = self._permits(siting)[1], []
-        hints = {found.farm.name: (found.candidate, found.start) for found in self._repowerings}
+        hints = {
+            farm: (variant - 1, year - self._outlook.year)
+            for farm, variant, year in plan.built[["farm", "variant", "year"]].to_numpy()
+        }
         for done, outlook in enumerate(outlooks, 1):
             worth = self._valued(outlook, silent)
             strategies, value_eur = (
@@ -118,13 +121,13 @@ class ByFarm:
             lon=positions.lon[at], lat=positions.lat[at], home=positions.home[at], wind=wind, speed=speed
         )
 
-    def _explain_the_rest(self, choice: pd.DataFrame, siting: Siting, permits: Permits) -> None:
+    def _explain_the_rest(self, choice: pd.DataFrame, siting: Siting, permits: Permits, repowered: set[str]) -> None:
         """For the turbines that do not make way: what the best single new turbine nearby would bring, and why not."""
         worth, positions, why_not = self._worth, self._ground.positions, np.full(len(choice), "", dtype=object)
         if worth.lead > worth.horizon:
             choice["why_not"] = why_not
             return
-        best_eur, repowered = np.full(len(choice), -np.inf), {plan.farm.name for plan in self._repowerings}
+        best_eur = np.full(len(choice), -np.inf)
         obstacles = np.array(siting.obstacles(), dtype=object)
         for farm in self._ground.farms:
             for candidate, new in enumerate(self._new):

@@ -12,11 +12,13 @@ from geowind.siting.farms import members, positions_around
 from geowind.siting.formula import Formula
 from geowind.siting.rules import WIND_AREA
 from geowind.strategy.farm.ground import Farm, Ground, Positions
+from geowind.strategy.farm.search import WakeLaw
 from geowind.study.energy import Energy
 from geowind.study.inputs import Inputs
 from geowind.units import Floats, Ints
 from geowind.wind.power_curve import annual_energy_mwh
-from geowind.wind.rose import main_direction_deg
+from geowind.wind.rose import axis_bias, main_direction_deg
+from geowind.wind.wakes import SHADES
 
 # Wakes from farther than this hardly change where a turbine is best put.
 WAKE_REACH_M = 2000.0
@@ -51,7 +53,17 @@ def lay_ground(energy: Energy, inputs: Inputs) -> Ground:
             if direction_deg is None
             else direction_deg
         )
-        farms.append(Farm(name, rows, near, by_farm.get(name, rows[:0]), direction_deg, limits_kw.get(name, np.inf)))
+        farms.append(
+            Farm(
+                name,
+                rows,
+                near,
+                by_farm.get(name, rows[:0]),
+                direction_deg,
+                limits_kw.get(name, np.inf),
+                _wake_laws(energy, rows, direction_deg),
+            )
+        )
     positions = Positions(lon, lat, home, *_wind(lon, lat, home, energy, inputs))
     return Ground(farms, positions, energy.rotors, energy.exposures, radius_m, options.spacing_rotors)
 
@@ -87,6 +99,21 @@ def _wind(lon: Floats, lat: Floats, home: Ints, energy: Energy, inputs: Inputs) 
     a_ms, k = energy.climate.weibull_a_ms[:, 1:].ravel(), energy.climate.weibull_k[:, 1:].ravel()
     slower, faster = (annual_energy_mwh(energy.hubs.power_kw, curve, a_ms * share, k) for share in (1 / 1.05, 1.05))
     return speed ** (np.log(faster / slower) / np.log(1.05**2)).reshape(len(energy.table), -1)[home], speed
+
+
+def _wake_laws(energy: Energy, rows: Ints, direction_deg: float) -> list[WakeLaw]:
+    if energy.exposures is None:
+        return [WakeLaw(0.0, 0.0, 0.0, 0.0)] * energy.wake.shape[1]
+    bias = axis_bias(energy.climate.rose[rows].mean(axis=0)) * np.exp(-2j * np.radians(direction_deg))
+    return [
+        WakeLaw(
+            float(exposure.response[rows, 2].mean() / SHADES[2]),
+            float(exposure.decay[rows].mean()),
+            bias.real,
+            bias.imag,
+        )
+        for exposure in energy.exposures
+    ]
 
 
 def _grid_limits(energy: Energy, inputs: Inputs) -> dict[str, float]:
