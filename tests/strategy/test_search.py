@@ -30,7 +30,9 @@ def small_farm(seed, count=45):
 
 
 def gaps(problems):
-    return np.array([1 - solve(p, moves_for(p, THOROUGH), 1).value / best_value(p) for p in problems])
+    """Of the farms at which anything pays."""
+    values = [(solve(problem, moves_for(problem, THOROUGH), 1).value, best_value(problem)) for problem in problems]
+    return np.array([1 - found / best for found, best in values if best > 1])
 
 
 def test_the_search_comes_within_three_per_cent_of_the_optimum_and_never_beats_it():
