@@ -12,7 +12,7 @@ import geowind
 
 logging.disable()
 start = time.perf_counter()
-changes = {"economics.award_eur_mwh": float(award) for award in sys.argv[2:]}
+changes = {"economics.award_eur_mwh": float(sys.argv[2])} if sys.argv[2:] else {}
 steps = geowind.load_study(Path(sys.argv[1], "studies/aachen.toml"), changes).sweep(
     "residential=400:2000:100", decide=True
 )
