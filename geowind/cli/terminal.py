@@ -97,7 +97,12 @@ def _show_page(page: Page) -> None:
 
 def _show_table(rows: pd.DataFrame) -> None:
     first, *others = rows.columns
-    table = Table(first, *(Column(header, justify="right") for header in others), box=box.SIMPLE_HEAD, pad_edge=False)
+    table = Table(
+        Column(first, overflow="fold"),
+        *(Column(header, justify="right", overflow="fold") for header in others),
+        box=box.SIMPLE_HEAD,
+        pad_edge=False,
+    )
     for row in rows.itertuples(index=False):
         table.add_row(*map(str, row))
     _console().print(table)
@@ -134,9 +139,7 @@ def show_sites(name: str, table: pd.DataFrame, blocking: pd.DataFrame, land: dic
     figures = (
         blocking.set_index("kind").astype(float).map("{:,.0f}".format, na_action="ignore").fillna("").reset_index()
     )
-    _show_table(
-        figures.set_axis(["Rule", "Metres", "Spots blocked", "by it alone", "km² closed", "by it alone"], axis=1)
-    )
+    _show_table(figures.set_axis(["Rule", "Metres", "Spots blocked", "Alone", "km² closed", "Alone"], axis=1))
 
 
 def show_sweep(sweep: pd.DataFrame | None, folder: Path) -> None:

@@ -97,6 +97,8 @@ def sweep_table(steps: pd.DataFrame) -> pd.DataFrame:
         "km²": steps["area_km2"].map("{:,.1f}".format),
         "Of the area": steps["area_share"].map("{:.1%}".format),
     }
+    if steps["allowed_unchecked"].any():
+        columns["Spots allowed"] += steps["allowed_unchecked"].map(" ({:,} unchecked)".format)
     if "value_eur" in steps:
         columns |= {
             "New turbines": steps["new_turbines"].map("{:,}".format),

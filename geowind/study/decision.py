@@ -93,6 +93,7 @@ class Decider:
             **fleet_totals(table["strategy"].to_numpy(), table["value_eur"].to_numpy()),
             **{f"{name}_mw": table["rated_kw"][table["strategy"] == name].sum() / 1000 for name in STRATEGIES},
             "new_turbines": len(new),
+            "new_provisional": int(new["provisional"].sum()),
             "new_mw": new["rated_kw"].sum() / 1000,
             "new_gwh": new["net_mwh"].sum() / 1000,
         }

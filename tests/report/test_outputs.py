@@ -83,7 +83,7 @@ def test_names_stay_text_on_the_map(hostile, visit):
 
 
 def test_a_popup_names_the_blocking_rule(hostile, visit):
-    assert "Settlements: blocks a new turbine" in click_on(visit(hostile / "map.html"), 8.1, 53.1).inner_text()
+    assert "Settlements: blocks this spot" in click_on(visit(hostile / "map.html"), 8.1, 53.1).inner_text()
 
 
 def test_the_demo_map_counts_and_draws(demo, visit):

@@ -31,7 +31,7 @@ withMap(({ data, areas, switchable, dot }) => {
       .map(({ kind, label, metres }) => {
         const marked = kindsIn(turbine.blocked_by).includes(kind);
         const distance = metres === 0 ? "inside" : `${number(Math.floor(metres))} m`;
-        return { cells: [marked ? `${label}: blocks a new turbine` : label, distance], marked };
+        return { cells: [marked ? `${label}: blocks this spot` : label, distance], marked };
       });
     return rows.length ? table(["Rule checked", "Distance"], rows) : "";
   }

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from geowind.report import wording
-from geowind.report.charts import BLUE, GREEN, GREY, ORANGE, chart, legend
+from geowind.report.charts import BLUE, GREEN, GREY, ORANGE, SKY, chart, legend
 from geowind.report.map import COLOURS
 from geowind.report.page import Page, Part
 
@@ -23,6 +23,7 @@ def _parts(steps: pd.DataFrame) -> Iterator[Part]:
     figure, axes = chart(label, "Old turbines' spots")
     lines = {
         "allowed_in_place": ("Allowed", BLUE),
+        "allowed_unchecked": ("Allowed, but the layer ends too near", SKY),
         "blocked": ("Blocked by this rule", ORANGE),
         "blocked_alone": ("Blocked by it alone", GREY),
     }
@@ -55,7 +56,10 @@ def _decisions(steps: pd.DataFrame, label: str, x: pd.Series) -> Iterator[Part]:
     figure, axes = chart(label, "MW, and GWh a year")
     axes.plot(x, steps["new_mw"], "o-", color=BLUE, label="MW", markersize=4, clip_on=False)
     axes.plot(x, steps["new_gwh"], "o-", color=GREEN, label="GWh a year", markersize=4, clip_on=False)
-    yield Part("New turbines", "", _finished(figure, axes))
+    unsure = "An upper bound: for some, the settlement distance could not be checked." * bool(
+        steps["new_provisional"].any()
+    )
+    yield Part("New turbines", unsure, _finished(figure, axes))
 
     figure, axes = chart(label, "Million EUR")
     axes.plot(x, steps["value_eur"] / 1e6, "o-", color=BLUE, markersize=4)

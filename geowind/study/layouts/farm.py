@@ -38,9 +38,8 @@ class ByFarm:
             progress=self._inputs.progress
         )
         choice, built = share_out(self._worth, repowerings), self._built(repowerings)
-        verdicts = at_positions.take(built.pop("position").to_numpy()).verdicts(
-            built["variant"].to_numpy() - 1, built["year"].to_numpy()
-        )
+        at_chosen = at_positions.take(built.pop("position").to_numpy())
+        verdicts = at_chosen.verdicts(built["variant"].to_numpy() - 1, built["year"].to_numpy())
         built = built.join(verdicts).assign(crowded=False)
 
         choice["project"], choice["provisional"] = "", False
@@ -62,10 +61,8 @@ class ByFarm:
         }
         for done, outlook in enumerate(outlooks, 1):
             worth = self._valued(outlook, silent)
-            strategies, value_eur = (
-                worth.alone.table["strategy"].to_numpy(dtype=object, copy=True),
-                worth.alone.table["value_eur"].sum(),
-            )
+            strategies = worth.alone.table["strategy"].to_numpy(dtype=object, copy=True)
+            value_eur = worth.alone.table["value_eur"].sum()
             for found in Planner(self._ground, permits, worth, self._settings.seed).plan(hints):
                 strategies[found.going] = "repower" if found.start == worth.lead else "extend_then_repower"
                 value_eur += found.gain_eur.mean()
@@ -134,17 +131,15 @@ class ByFarm:
                 at = farm.positions[permits.allowed[farm.positions, candidate, worth.lead]]
                 if at.size:
                     quality = new.site_quality[positions.home[at]] * positions.wind[at, candidate]
-                    np.maximum.at(
-                        best_eur, positions.home[at], worth.of_new(candidate, worth.lead, farm.rows[0], quality)
-                    )
+                    value_eur = worth.of_new(candidate, worth.lead, farm.rows[0], quality)
+                    np.maximum.at(best_eur, positions.home[at], value_eur)
             capped = " within the grid limit" if np.isfinite(farm.limit_kw) else ""
             for row in farm.rows:
                 if farm.name in repowered:
                     why_not[row] = "its farm is best repowered without it"
                 elif np.isinf(best_eur[row]):
-                    why_not[row] = "no position nearby passes the rules" + (
-                        f" (here: {obstacles[row]})" if obstacles[row] else ""
-                    )
+                    here = f" (here: {obstacles[row]})" if obstacles[row] else ""
+                    why_not[row] = f"no position nearby passes the rules{here}"
                 elif best_eur[row] >= 0:
                     why_not[row] = f"no layout{capped} pays for its wakes and for the turbines in its way"
         left = choice["repowering_year"].isna().to_numpy()
