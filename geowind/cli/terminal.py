@@ -143,6 +143,8 @@ def show_sites(name: str, table: pd.DataFrame, blocking: pd.DataFrame, land: dic
 
 
 def show_sweep(sweep: pd.DataFrame | None, folder: Path) -> None:
+    if sweep is None and (folder / "sweep.csv").exists():
+        _show_warning(f"The sweep in {folder} is from an earlier run, and may rest on other settings.")
     if sweep is not None:
         for _, steps in wording.sweeps(sweep):
             _show_table(wording.sweep_table(steps))

@@ -31,6 +31,15 @@ class Boundaries:
         np.minimum.at(found, point, area)
         return np.where(found < self.shapes.size, found, -1)
 
+    def keys_at(self, lon: Floats, lat: Floats) -> np.ndarray:
+        return np.array([*self.keys, ""])[self.holding(lon, lat)]
+
+
+def _key(text: str) -> str:
+    """Keys of states and districts lose their leading zero as those of municipalities do."""
+    key = municipality_key(text)
+    return f"0{key}" if key.isdecimal() and len(key) in (1, 4) else key
+
 
 def read_boundaries(source: Source, name: str | None, window: Box) -> Boundaries:
     file = VectorFile.open(source.path, source.layer, source.crs)
@@ -45,10 +54,6 @@ def read_boundaries(source: Source, name: str | None, window: Box) -> Boundaries
     if not usable.any():
         raise InputError(f"{source.path} has no area near the turbines. Check boundaries.where and boundaries.crs.")
     attributes = attributes[usable]
-    keys = (
-        [municipality_key(as_text(key)) for key in attributes[columns["key"]]]
-        if "key" in columns
-        else [""] * len(attributes)
-    )
+    keys = [_key(as_text(key)) for key in attributes[columns["key"]]] if "key" in columns else [""] * len(attributes)
     shapes = shapes_to_lon_lat(shapely.make_valid(shapes[usable], method="structure"), file.crs, source.path)
     return Boundaries(shapes, [as_text(text) for text in attributes[name]], keys)

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from geowind.errors import InputError, listed, suggestion
 from geowind.inputs.files import LAYERS
@@ -51,6 +51,12 @@ class _RuleEntry(Section):
     optional: bool = False
     new_sites_only: bool = False
 
+    @model_validator(mode="after")
+    def _some_year(self) -> Self:
+        if self.from_year > self.until_year:
+            raise ValueError("from_year lies after until_year, so the rule would never hold. Swap them")
+        return self
+
     def rule(self, name: str) -> Rule:
         inside = self.in_wind_area if isinstance(self.in_wind_area, bool) else Formula(str(self.in_wind_area))
         rest = self.model_dump(exclude={"kind", "distance", "in_wind_area"})
@@ -78,6 +84,8 @@ class RuleSet:
     land_targets: Mapping[int, float]
     """The share of the state that the law wants as wind areas, by year."""
     paths: tuple[Path, ...]
+    height_limits_m: Mapping[str, float] = field(default_factory=dict)
+    """The kinds that bind only turbines above a tip height."""
 
     @property
     def rules(self) -> list[Rule]:
@@ -88,7 +96,10 @@ class RuleSet:
         named: dict[str, Rule] = {}
         for name, rule in self.named.items():
             named[rule.kind if rule.kind in distances else name] = rule
-        named |= {kind: Rule(kind, Formula(str(given)), "study") for kind, given in distances.items()}
+        named |= {
+            kind: Rule(kind, Formula(str(given)), "study", above_tip_m=self.height_limits_m.get(kind, 0))
+            for kind, given in distances.items()
+        }
         return replace(self, named={name: rule for name, rule in named.items() if distances.get(name) is not False})
 
     def for_repowering(self) -> "RuleSet":
@@ -107,6 +118,11 @@ def read_rule_set(name: str, beside: Path, through: tuple[Path, ...] = ()) -> Ru
     base = (
         read_rule_set(file.extends, path, (*through, path.resolve())) if file.extends else RuleSet("", (), {}, {}, ())
     )
+    for key, entry in file.rules.items():
+        if entry.distance is False and file.extends and key not in base.named:
+            raise InputError(
+                f'{path} turns off "{key}", but {file.extends} has no such rule. {suggestion(key, base.named)}'
+            )
     named = {**base.named, **{key: entry.rule(key) for key, entry in file.rules.items()}}
     named = {key: rule for key, rule in named.items() if key not in file.rules or file.rules[key].distance is not False}
     notes, targets = (*base.notes, *file.notes), file.land_targets or base.land_targets

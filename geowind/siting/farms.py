@@ -8,10 +8,10 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from geowind.plane import cartesian_m, moved, offsets_m, pairs_within
-from geowind.units import Floats, Ints
+from geowind.units import Bools, Floats, Ints
 
 
-def name_farms(turbines: pd.DataFrame, distance_m: float, by_name: bool) -> np.ndarray:
+def name_farms(turbines: pd.DataFrame, distance_m: float, by_name: Bools) -> np.ndarray:
     """Each turbine's farm. Turbines within `distance_m` of each other share one, unless `by_name` and they have a name.
 
     A farm is called what most of its turbines' `farm_name` says, else after its first id.

@@ -10,6 +10,7 @@ import pandas as pd
 from geowind.errors import counted, listed
 from geowind.flags import add_flag
 from geowind.siting.rules import WIND_AREA
+from geowind.strategy.farm.worth import PRIVILEGE_YEARS
 from geowind.strategy.old_turbines import break_even_price_eur_mwh
 from geowind.strategy.outlook import Outlook
 from geowind.strategy.reasons import reason
@@ -68,6 +69,8 @@ class Decider:
         add_flag(
             table, crowded, f"the new turbine would have a neighbour within {LEAST_SPACING_ROTORS} rotor diameters"
         )
+        idle = (table["repowering_year"] - table["dismantling_year"] > PRIVILEGE_YEARS).fillna(False)
+        add_flag(table, idle, "outside wind areas, leave it standing until 24 months before the new turbine starts")
         return Decision(
             table,
             new,
@@ -143,7 +146,8 @@ def _about_the_new(new: pd.DataFrame, table: pd.DataFrame, settings: Settings) -
     unplanned, review = kind_counts(new["unchecked"]).get(WIND_AREA, 0), kind_counts(new["review"])
     limited = "grid_limit_kw" in table or settings.repowering.grid_limits_kw
     remarks = {
-        f"A wind area is required for {counted(unplanned, 'new turbine')}, but no layer shows any.": unplanned,
+        f"A wind area is required for {counted(unplanned, 'new turbine')} where no layer of them is complete. "
+        "Add a wind_area layer, and state its coverage.": unplanned,
         f"New turbines need review for: {', '.join(f'{kind} ({count})' for kind, count in review.items())}.": review,
         'Grid limits are kept only with repowering.layout = "farm".': limited and settings.repowering.layout != "farm",
     }

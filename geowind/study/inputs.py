@@ -18,9 +18,7 @@ from geowind.inputs.rule_sets import RuleSet, read_rule_set, read_state_rules
 from geowind.inputs.states import state_key
 from geowind.inputs.table import header_key
 from geowind.siting.farms import name_farms
-from geowind.siting.formula import Formula
 from geowind.siting.frame import surroundings
-from geowind.siting.rules import Rule
 from geowind.study.curves import refuse_unused_curves
 from geowind.study.energy import Energy, estimate_energy
 from geowind.study.file import StudyFile
@@ -68,10 +66,14 @@ class Inputs:
             why = fleet.describe_left_out()
             raise InputError(f"{self.file.path}: no turbine is left: {why}. Check year, region.where and fleet.crs.")
         options, turbines = self.settings.repowering, self.located(fleet.turbines)
+        # A grid limit is one owner's, so that farm is never merged with its neighbours.
+        limited = {
+            *options.grid_limits_kw,
+            *turbines["farm_name"][turbines.filter(["grid_limit_kw"]).notna().any(axis=1)],
+        }
+        by_name = turbines["farm_name"].isin(limited).to_numpy() | (options.group_by == "farm")
         turbines.insert(
-            turbines.columns.get_loc("farm_name"),
-            "farm",
-            name_farms(turbines, options.farm_distance_m, options.group_by == "farm"),
+            turbines.columns.get_loc("farm_name"), "farm", name_farms(turbines, options.farm_distance_m, by_name)
         )
         return replace(fleet, turbines=turbines)
 
@@ -88,10 +90,7 @@ class Inputs:
         """With the municipality and state that the boundaries give, where the sites lack their own."""
         if (boundaries := self.boundaries(sites)) is None:
             return sites.copy()
-        keys = pd.Series([*boundaries.keys, ""]).iloc[
-            boundaries.holding(sites["lon"].to_numpy(), sites["lat"].to_numpy())
-        ]
-        keys = keys.set_axis(sites.index)
+        keys = pd.Series(boundaries.keys_at(sites["lon"].to_numpy(), sites["lat"].to_numpy()), sites.index)
         return sites.assign(
             municipality=sites["municipality"].mask((sites["municipality"] == "") & (keys.str.len() >= 5), keys),
             state=sites["state"].mask(sites["state"] == "", [state_key("", key) for key in keys]),
@@ -119,13 +118,11 @@ class Inputs:
         """The preset or the sites' states' rules, under the study's own distances and height limits."""
         options = self.settings.rules
         rule_set = read_rule_set(options.preset, self.file.path) if options.preset else read_state_rules(sites["state"])
-        limits = {
-            layer.kind: Rule(layer.kind, Formula("0"), "study", above_tip_m=layer.max_tip_height_m)
-            for layer in self.settings.layers
-            if layer.max_tip_height_m
-        }
+        limits = {layer.kind: layer.max_tip_height_m for layer in self.settings.layers if layer.max_tip_height_m}
         targets = rule_set.land_targets or read_state_rules(sites["state"]).land_targets
-        return replace(rule_set, named={**rule_set.named, **limits}, land_targets=targets).overlaid(options.distances)
+        return replace(rule_set, land_targets=targets, height_limits_m=limits).overlaid(
+            dict.fromkeys(limits, 0) | options.distances
+        )
 
     @cached_property
     def siting(self) -> Siting:

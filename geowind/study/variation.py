@@ -34,7 +34,7 @@ class Variation:
         in_tip_heights = any(match.group(3, 5, 7))
         if in_tip_heights and (kind in SIZES or last > 50):
             raise InputError(f'"{text}" mixes metres and tip heights. {_FORM}')
-        if not in_tip_heights and last < 20:
+        if not in_tip_heights and (last < 20 or re.search(r"[=:]\s*\d\d?\.\d\d\d", text)):
             raise InputError(f'"{text}" reads as a few metres. Write thousands without a dot. {_FORM}')
         if step <= 0 or last < first or (last - first) / step >= MOST_STEPS:
             raise InputError(f'"{text}" must rise from FROM to TO in at most {MOST_STEPS} steps. {_FORM}')

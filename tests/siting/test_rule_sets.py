@@ -97,6 +97,8 @@ def test_a_users_set_extends_another(tmp_path):
     ("text", "words"),
     [
         ('extends = "mine.toml"', "leads back to it"),
+        ('extends = "federal"\n[rules]\nresidental = false', 'Did you mean "residential"'),
+        ("[rules]\nroad = { distance = 5, from_year = 2032, until_year = 2030 }", "would never hold"),
         ('extends = "bavria"', 'Did you mean "bavaria"'),
         ("[rules]\nroad = { distance = 5, efect = 'review' }", "effect"),
     ],

@@ -106,7 +106,7 @@ def test_a_short_move_saves_a_blocked_spot(tmp_path):
     results = run(study)
     assert results.turbines.loc[0, ["allowed_in_place", "strategy"]].tolist() == [False, "repower"]
     assert (
-        "no position nearby passes the rules (here: residential"
+        "no position nearby is known to pass the rules (here: residential"
         in run(study, repowering__radius_m=30).turbines["reason"][0]
     )
 
@@ -180,3 +180,39 @@ def test_the_map_shows_the_new_turbines(grid, browser, tmp_path):
     assert page.evaluate(count) == 9 + len(grid[1].new_turbines)
     page.uncheck("#new")
     assert page.evaluate(count) == 9
+
+
+def test_one_owners_grid_limit_does_not_bind_the_neighbour(tmp_path):
+    study, path = write_farm(tmp_path, [(0, 0), (0, 500), (900, 0), (900, 500)]), tmp_path / "fleet.csv"
+    pd.read_csv(path).assign(farm=list("AABB"), grid_limit_kw=[6000, None, None, None]).to_csv(path, index=False)
+    assert run(study).farms.set_index("farm")["mw_after"].to_dict() == {"A": 6, "B": 12}
+    pd.read_csv(path).assign(grid_limit_kw=[6000, 9000, None, None]).to_csv(path, index=False)
+    with pytest.raises(InputError, match='"A" differ in grid_limit_kw'):
+        run(study)
+
+
+def test_no_new_turbine_moves_into_another_state(tmp_path):
+    study = write_farm(tmp_path, [(0, 0)], homes=[(-400, 0), (-300, 300), (-300, -300), (0, 380), (0, -380), (-100, 0)])
+    write_shapes(tmp_path / "states.gpkg", [box(-999, -999, 50, 999), box(50, -999, 999, 999)], AGS=[3, 12])
+    assert len(run(study).new_turbines) == 1
+    results = run(study, boundaries={"path": "states.gpkg"})
+    assert results.new_turbines.empty
+    assert results.totals_by_area["key"].tolist() == ["03"]
+
+
+@pytest.mark.parametrize("rules", [{}, {"rules.preset": "lower-saxony"}, {"rules.distances.airport": 100}])
+def test_a_height_limit_stays_one_under_any_rules(tmp_path, rules):
+    study = write_farm(tmp_path, [(0, 0)])
+    write_shapes(tmp_path / "low.gpkg", [box(-2000, -2000, 2000, 2000)])
+    opened = load_study(study, {"layers": [{"kind": "airport", "path": "low.gpkg", "max_tip_height_m": 200}], **rules})
+    assert opened.sites()["largest_allowed"].tolist() == ["small"]
+    assert opened.sweep("airport=0:100:100")["allowed_in_place"].tolist() == [1, 1]
+
+
+def test_turbines_that_go_anyway_share_their_farms_outcome(tmp_path):
+    study = write_farm(tmp_path, [(0, 0), (800, 0), (1600, 0)], years=1995)
+    changes = {"economics__old_opex_eur_kw": 400, "economics__award_eur_mwh": 90}
+    results = run(study, repowering__grid_limits_kw={"Farm t00": 6000}, **changes)
+    assert len(results.new_turbines) == 1
+    assert results.turbines["strategy"].tolist() == ["repower"] * 3
+    assert results.turbines["flags"].str.contains("24 months").all()

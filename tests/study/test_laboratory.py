@@ -122,6 +122,7 @@ def test_each_step_equals_a_run_of_its_own(tmp_path, layout):
         ("residential=800:400:100", "must rise"),
         ("residential=400:800:0", "must rise"),
         ("residential=400:2.000:100", "without a dot"),
+        ("residential=1.000:2000:500", "without a dot"),
         ("residential=400:10H:100", "must rise"),
         ("residential=2H:2000:100", "mixes metres"),
         ("residential=1000:40000:1000", "reaches beyond"),

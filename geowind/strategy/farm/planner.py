@@ -196,9 +196,9 @@ class Planner:
         """Value a layout with the full wake model and all draws."""
         problem, candidate, start, places = trial
         worth, chosen = self._worth, places[layout.positions]
-        # Those that are gone by then anyway, and that a new turbine could stand for, take part too.
-        going = layout.going | (problem.parents[layout.positions].any(axis=0) & (problem.old_kw == 0))
-        rows, stops = farm.rows[going], worth.making_way(farm.rows, start)[0][going]
+        stops, _, replaceable = worth.making_way(farm.rows, start)
+        going = layout.going | (replaceable & (problem.old_kw == 0))  # those that have just gone anyway take part too
+        rows, stops = farm.rows[going], stops[going]
         new, built = self._new_bodies(chosen, candidate, start)
 
         stands = around.until > start

@@ -12,8 +12,9 @@ from geowind.strategy.risk import Risk
 from geowind.strategy.stopping import Choice
 from geowind.units import Bools, Floats, Ints
 
-# Section 249(3) BauGB: a new turbine follows the dismantling within 24 months.
-LEAST_GAP_YEARS = 2
+# Section 249(3) BauGB: a new turbine follows the dismantling within 24 months. An old turbine that stops during a
+# longer lead time is taken to stand idle until then.
+PRIVILEGE_YEARS = 2
 QUALITY_STEP = 0.05
 
 
@@ -33,7 +34,7 @@ class Worth:
 
     def making_way(self, rows: Ints, start: int) -> tuple[Ints, Floats, Bools]:
         """If they are to be gone by `start`: when each stops, what that costs, and whether it can count as replaced."""
-        earliest, stops = start - max(self.lead, LEAST_GAP_YEARS), np.arange(self.horizon + 1)
+        earliest, stops = start - max(self.lead, PRIVILEGE_YEARS), np.arange(self.horizon + 1)
         possible = (stops <= start) & (stops >= np.maximum(np.minimum(self._due[rows], start), earliest)[:, None])
         scores, late = np.where(possible, self.alone.unmasked[rows, 1:], -np.inf), self.stop[rows] > start
         stop = np.where(late, scores.argmax(axis=1), self.stop[rows])

@@ -137,10 +137,11 @@ class ByFarm:
             for row in farm.rows:
                 if farm.name in repowered:
                     why_not[row] = "its farm is best repowered without it"
-                elif np.isinf(best_eur[row]):
-                    here = f" (here: {obstacles[row]})" if obstacles[row] else ""
-                    why_not[row] = f"no position nearby passes the rules{here}"
-                elif best_eur[row] >= 0:
+                elif farm.limit_kw < min(new.type.rated_kw for new in self._new):
+                    why_not[row] = "no new turbine is small enough for the grid limit"
+                elif np.isinf(best_eur[row]) and obstacles[row]:
+                    why_not[row] = f"no position nearby is known to pass the rules (here: {obstacles[row]})"
+                elif not -np.inf < best_eur[row] < 0:
                     why_not[row] = f"no layout{capped} pays for its wakes and for the turbines in its way"
         left = choice["repowering_year"].isna().to_numpy()
         choice.loc[left, "value_new_turbine_eur"] = np.where(np.isfinite(best_eur), best_eur, np.nan)[left]

@@ -69,7 +69,7 @@ def lay_ground(energy: Energy, inputs: Inputs) -> Ground:
 
 
 def _positions(energy: Energy, inputs: Inputs, groups: list[Ints], radius_m: Floats) -> tuple[Floats, Floats, Ints]:
-    """Within reach of each farm and inside the region; beyond the usual radius, only inside wind areas."""
+    """Within reach of each farm and inside its region and state; beyond the usual radius, only inside wind areas."""
     areas, step_m = inputs.layers.kinds.get(WIND_AREA), inputs.settings.repowering.search_step_m
     usual_m, widest_m = radius_m[0].max(), radius_m[: 2 if areas else 1].max()
     parts = []
@@ -85,6 +85,11 @@ def _positions(energy: Energy, inputs: Inputs, groups: list[Ints], radius_m: Flo
         kept[far] = distance_m(lon[far], lat[far], areas.shapes, 1) == 0
     if inputs.region is not None:
         kept &= shapely.intersects_xy(inputs.region, lon, lat)
+    if boundaries := inputs.boundaries(energy.table):  # another state has other rules
+        states, at_home = (
+            boundaries.keys_at(*place).astype("U2") for place in ((lon, lat), (energy.rotors.lon, energy.rotors.lat))
+        )
+        kept &= (states == at_home[home]) | (states == "")
     return lon[kept], lat[kept], home[kept]
 
 
@@ -121,5 +126,10 @@ def _grid_limits(energy: Energy, inputs: Inputs) -> dict[str, float]:
     for name in set(stated) - set(table["farm"]):
         hint = suggestion(name, table["farm"].unique())
         raise InputError(f'{inputs.file.path}: repowering.grid_limits_kw names "{name}", which is no farm. {hint}')
-    by_column = table.groupby("farm")["grid_limit_kw"].min().dropna().to_dict() if "grid_limit_kw" in table else {}
-    return by_column | stated
+    given = table.reindex(columns=["farm", "grid_limit_kw"]).dropna().drop_duplicates()
+    for name in set(given["farm"][given["farm"].duplicated()]) - set(stated):
+        raise InputError(
+            f'{inputs.file.path}: the turbines of "{name}" differ in grid_limit_kw. Give each the limit of its farm, '
+            "and each grid connection a farm name of its own."
+        )
+    return dict(given.to_numpy()) | stated
