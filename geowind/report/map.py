@@ -43,7 +43,8 @@ def write_map(
         "zones": {zone.kind: geojson(zone.geometry) for zone in zones.itertuples()},
     }
     context = {"title": f"{summary['name']}: wind turbine strategies", "summary": summary, "wording": wording}
-    write_leaflet_page("map", turbines, region, data, path, zones=zones.to_dict("records"), **context)
+    everyone = gpd.GeoDataFrame(geometry=[*turbines.geometry, *layers["new_turbines"].geometry])
+    write_leaflet_page("map", everyone, region, data, path, zones=zones.to_dict("records"), **context)
 
 
 def _rows(table: gpd.GeoDataFrame) -> Any:

@@ -65,14 +65,14 @@ def notes(summary: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def describe_land(land: dict[str, Any]) -> str:
-    if not pd.notna(land["target_share"]):
-        return (
-            f"The checked rules leave {land['area_km2']:,.1f} km² open, {land['area_share']:.1%} of the area studied."
-        )
-    return (
-        f"The checked rules leave {land['area_km2']:,.1f} km² open, {land['area_share']:.1%} of the region. "
-        f"The state's target for wind areas is {land['target_share']:.1%}."
-    )
+    if land["area_share"] > 0.9999:
+        return "No checked rule closes any land."
+    text = f"The checked rules leave {land['area_km2']:,.1f} km² open, {land['area_share']:.1%} of the area studied."
+    if land["uncovered_km2"] >= 0.05:
+        text += f" For {land['uncovered_km2']:,.1f} km² of that, a layer has no data."
+    if pd.notna(land["target_share"]):
+        text += f" The state's target for wind areas is {land['target_share']:.1%}."
+    return text
 
 
 def sweeps(sweep: pd.DataFrame) -> Iterable[tuple[Any, pd.DataFrame]]:

@@ -31,6 +31,7 @@ class Land:
             else region
         )
         self._layers, self._frame = layers, Frame(round(area.centroid.x, 2))
+        self._window = shapely.segmentize(shapely.box(*area.buffer(0.01).bounds), 0.01)
         self._area = shapely.make_valid(self._frame.project(area))
         self._made: dict[Hashable, shapely.Geometry] = {}
         self._locks: dict[Hashable, Lock] = {}
@@ -59,10 +60,12 @@ class Land:
 
     def figures(self, siting: Siting, varied: str = "") -> dict[str, float]:
         """The land available, beside the state's last target. A box around a fleet is not held against a target."""
-        area_km2, targets = self.available(siting, varied).area / 1e6, siting.rule_set.land_targets
+        available, targets = self.available(siting, varied), siting.rule_set.land_targets
+        area_km2, uncovered = available.area / 1e6, self._uncovered(tuple(self.zones(siting)))
         target = targets[max(targets)] if targets and self.is_region else np.nan
         return {
             "area_km2": area_km2,
+            "uncovered_km2": shapely.intersection(available, uncovered).area / 1e6,
             "area_share": area_km2 / self.km2,
             "target_share": target,
             "of_target": area_km2 / self.km2 / target,
@@ -100,6 +103,19 @@ class Land:
             "available_land": self._table([row for row in free if not row[-1].is_empty], ["turbine"]),
         }
 
+    def _uncovered(self, kinds: tuple[str, ...]) -> shapely.Geometry:
+        """Where the layers of some kind are not complete; without any kind, everywhere."""
+
+        def find() -> shapely.Geometry:
+            gaps = shapely.difference(self._area, [self._coverage(kind) for kind in kinds] or [shapely.Polygon()])
+            return shapely.union_all([shapely.Polygon(), *gaps[shapely.area(gaps) > self._area.area / 1e4]])
+
+        return self._once(kinds, find)
+
+    def _coverage(self, kind: str) -> shapely.Geometry:
+        near = shapely.intersection(self._layers.kinds[kind].coverage, self._window)
+        return shapely.make_valid(self._frame.project(near))
+
     def _table(self, rows: list[Any], columns: list[str]) -> gpd.GeoDataFrame:
         measured = [(*row[:-1], row[-1].area / 1e6, self._frame.unproject(row[-1])) for row in rows]
         return gpd.GeoDataFrame(measured, columns=[*columns, "area_km2", "geometry"], geometry="geometry", crs=WGS84)
@@ -123,9 +139,7 @@ class Land:
     def _buffered(self, kind: str, outside_m: float, inside_m: float) -> shapely.Geometry:
         features, areas = self._features[kind], self._features.get(WIND_AREA)
         if kind == WIND_AREA:
-            known = shapely.intersection(
-                self._area, shapely.make_valid(self._frame.project(self._layers.kinds[kind].coverage))
-            )
+            known = shapely.intersection(self._area, self._coverage(kind))
             return as_area(shapely.difference(known, shapely.buffer(features.area, -outside_m, quad_segs=32)))
         zone = features.zone(outside_m, self._area)
         if areas is None or inside_m == outside_m:

@@ -61,6 +61,12 @@ def test_what_each_rule_blocks_alone_and_together(tmp_path):
     assert table.loc["all"].dropna().tolist() == pytest.approx([2, 6.54], rel=1e-3)
 
 
+def test_open_land_beyond_a_layers_coverage_is_counted_apart(tmp_path):
+    study = land(tmp_path, residential=(500, [at(-1000, 0)]))
+    write_shapes(tmp_path / "area.gpkg", [box(-3000, -3000, 1000, 3000)])
+    assert study.sweep("residential=500:500:100")["uncovered_km2"].tolist() == pytest.approx([4], rel=2e-3)
+
+
 def test_land_inside_a_wind_area_is_exempt(tmp_path):
     """Brandenburg asks for 1,000 m, but inside a wind area only the 340 m of two tip heights hold."""
     study = land(

@@ -10,7 +10,7 @@ from pyproj import CRS as Crs
 from geowind.inputs.crs import to_lon_lat
 from geowind.study.demo.landscape import CENTRE, CRS, Landscape, scatter
 
-FARMS = 46
+FARMS = 32
 MUNICIPALITIES = ("99000001", "99000002", "99000003", "99000004")
 # Model, kW, rotor, hub, first and last year, metres from houses, share of the farms.
 _ERAS = (
