@@ -83,9 +83,12 @@ def _induce(
 
 def _follow(prices: Floats, rounds: Sequence[Floats], policy: Sequence[tuple[Ints, Floats]]) -> Bids:
     """Play the rounds forward, keeping the chance of each state among the futures in which the bidder has not won."""
-    rows, lost = [], np.ones(1)
+    rows, lost, anyway = [], np.ones(1), np.ones(1)
     for chances, (best, worth) in zip(rounds, policy, strict=True):
-        states = lost / lost.sum() if len(chances) > 1 and lost.sum() > 0 else np.full(len(chances), 1 / len(chances))
+        # After a sure win, later rounds are described as anyone would see them.
+        anyway = anyway if len(chances) > 1 else np.ones(1)
+        states = lost / lost.sum() if len(chances) > 1 and lost.sum() > 1e-9 else anyway
+        anyway = anyway @ outcomes(chances)
         lost = states @ (outcomes(chances) * (np.arange(prices.size) < best[:, None]))
         bidding = states * (best < prices.size)
         bid = bidding @ np.append(prices, 0)[best] / bidding.sum() if bidding.sum() > 1e-6 else np.nan

@@ -67,7 +67,7 @@ class Auction:
 
 
 def simulate_auction(
-    costs: Floats, factor: Floats, energy_mwh: Floats, winners: int, market_eur_mwh: Floats
+    costs: Floats, factor: Floats, energy_mwh: Floats, winners: int, market_eur_mwh: Floats, two_sided: bool = False
 ) -> Auction:
     """Award the lowest adjusted bids per auction (row of `costs`). `market_eur_mwh` is a sample of yearly prices."""
     adjusted, market = costs / factor, np.sort(market_eur_mwh)
@@ -78,7 +78,7 @@ def simulate_auction(
     def support_eur(paid: Floats) -> float:
         below = np.searchsorted(market, paid)
         premium = (below * paid - np.append(0, np.cumsum(market))[below]) / market.size
-        return float((premium * energy).sum(axis=1).mean())
+        return float(((paid - market.mean() if two_sided else premium) * energy).sum(axis=1).mean())
 
     return Auction(
         chance=np.bincount(won.ravel(), minlength=factor.size) / len(costs),

@@ -140,6 +140,11 @@ def _chances(
         f"and changes by {math.expm1(drift):+.1%} a round. Later bids depend on the prices seen by then: run again "
         "after each round."
     ]
+    if used[-1] >= 0.99 * file.ceiling_eur_mwh:
+        warnings.append(
+            "The last round cleared at the ceiling. While rounds are undersubscribed every bid wins, so the chances "
+            "shown are too low: bid the ceiling."
+        )
     if by_mean:
         warnings.append(
             "The table gives mean awards. The highest winning bids lay above them, so prices are understated."

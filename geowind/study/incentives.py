@@ -53,6 +53,11 @@ def incentives(inputs: Inputs) -> Outcome:
     sites["law_factor"] = correction_factor(new.site_quality, region, settings.year, outlook.law)
 
     auction = _auction(sites, outlook, inputs)
+    if auction["winners"] == len(sites):
+        doubts.append(
+            f"Every site wins, {auction['volume_mw']:,.0f} MW in all. "
+            "Without competition, bidders would ask for the ceiling: lower the volume."
+        )
     doubts += _add_variability(sites, auction, wind, energy, rows, inputs)
     warnings = [*found.warnings, *inputs.file.warnings, *wind.warnings, *doubts]
     summary = describe_study(inputs.file, found.rule_set, wind.paths, warnings) | {
@@ -142,7 +147,9 @@ def _auction(sites: pd.DataFrame, outlook: Outlook, inputs: Inputs) -> dict[str,
 
     result: dict[str, Any] = {"auctions": options.auctions, "winners": winners, "volume_mw": winners * rated_kw / 1000}
     for name, factor in (("without", np.ones(len(sites))), ("with", sites["adjustment_factor"].to_numpy())):
-        auction = simulate_auction(costs, factor, sites["net_mwh"].to_numpy(), winners, market)
+        auction = simulate_auction(
+            costs, factor, sites["net_mwh"].to_numpy(), winners, market, settings.economics.two_sided_premium
+        )
         sites[f"chance_{name}"] = auction.chance
         result[name] = {key: value for key, value in vars(auction).items() if key != "chance"} | {
             "capacity_factor": float(np.average(sites["capacity_factor"], weights=auction.chance)),

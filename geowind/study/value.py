@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Mapping
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -65,7 +66,18 @@ def _read_cases(path: Path, overrides: Mapping[str, Any]) -> dict[str, ProjectTe
     cases = content.pop("cases", None) or {str(content["name"]): {}}
     if not isinstance(cases, dict) or not all(isinstance(changes, dict) for changes in cases.values()):
         raise InputError(f'{path}: cases must be a table of changes by name, as in [cases."low price".revenue].')
+    for key, changes in product(overrides, cases.values()):
+        _overrule(changes, key, overrides[key])
     return {name: validate(ProjectTerms, _merged(content, changes), path) for name, changes in cases.items()}
+
+
+def _overrule(changes: dict[str, Any], key: str, value: Any) -> None:
+    """Where a case sets a dotted key, put the value in its place."""
+    first, _, rest = key.partition(".")
+    if rest and isinstance(changes.get(first), dict):
+        _overrule(changes[first], rest, value)
+    elif not rest and first in changes:
+        changes[first] = value
 
 
 def _merged(base: Any, changes: Any) -> Any:
@@ -97,7 +109,7 @@ def _figures(appraisal: Appraisal, curve: PowerCurve | None) -> dict[str, Any]:
 
 def _doubts(appraisal: Appraisal, curve: PowerCurve | None, case: str) -> list[str]:
     model, terms, figures = appraisal.model, appraisal.model.terms, appraisal.figures
-    ratio = model.price[:, 0].mean() / figures["marginal_cost_per_mwh"]
+    worst_irr, ratio = figures["equity_irr"]["p10"], model.price[:, 0].mean() / figures["marginal_cost_per_mwh"]
     doubts = {
         "The power curve is estimated from rating and rotor. Give the maker's as turbines.power_curve.": curve
         and curve.origin == "parametric",
@@ -108,10 +120,9 @@ def _doubts(appraisal: Appraisal, curve: PowerCurve | None, case: str) -> list[s
         ),
         f"{case}The price is {ratio:.2g} times the marginal cost. Check that all money is in {terms.currency}, and the "
         "price per MWh.": not 0.25 < ratio < 4,
-        f"{case}In some draws the owners never get their money back; their IRR counts as -100 %.": figures[
-            "equity_irr"
-        ]["p10"]
-        == -1,
+        f"{case}In some draws the owners never get their money back; their IRR counts as -100 %.": worst_irr == -1,
+        f"{case}The equity IRR is left out, as many draws have none. "
+        "If debt pays for all, set debt.max_share.": worst_irr is None,
     }
     return [text for text, applies in doubts.items() if applies]
 

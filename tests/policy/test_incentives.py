@@ -36,6 +36,8 @@ def test_a_small_auction_worked_out_by_hand():
     assert auction.chance.tolist() == [0, 1, 1]  # ranked at 62.5, 60 and 57.6
     assert (auction.cost_eur_mwh, auction.clearing_eur_mwh) == pytest.approx((64, 65))
     assert auction.support_eur == pytest.approx(200 * (10 + 0) / 2 + 100 * (22 + 2) / 2)
+    two_sided = simulate_auction(costs, np.array([0.8, 1.0, 1.25]), energy, 2, np.array([50, 90.0]), two_sided=True)
+    assert two_sided.support_eur == pytest.approx(200 * (60 - 70) + 100 * (72 - 70))
 
 
 def test_variability_equals_numpy_on_the_whole_series():

@@ -194,3 +194,30 @@ def test_the_sheets_formulas_give_its_figures_and_the_apv(plain, tmp_path):
         assert eval(arithmetic) == pytest.approx(values[cell.coordinate].value, abs=0.01)
     assert values.cell(values.max_row, 2).value == pytest.approx(outcome.summary["apv"]["mean"])
     assert ("=turbine", "s") in [(cell.value, cell.data_type) for cell in formulas["A"]]
+
+
+def test_a_short_building_phase_saves_no_investment(plain):
+    late = {"costs.grid": {"phase": "building", "amount": 5e5, "first_year": 3}}
+    assert geowind.value(plain, late).summary["investment"] == pytest.approx(4.5e6)
+
+
+def test_a_delay_is_no_overrun(plain):
+    unsure = {"phases.building": {"distribution": "uniform", "low": 1, "high": 3}, "draws": 1000}
+    sure = geowind.value(plain, {"phases.building": 2}).summary["decoupled_npv"]
+    assert geowind.value(plain, unsure).summary["decoupled_npv"] == pytest.approx(sure, rel=0.01)
+
+
+def test_a_loan_that_may_outlast_the_farm_is_refused():
+    with pytest.raises(InputError, match=r"debt service in 20\d\d"):
+        geowind.value(PACKAGE / "examples/mexico.toml", {"debt.tranches.banks.years": 20, "draws": 500})
+
+
+def test_no_equity_irr_is_given_without_equity():
+    summary = geowind.value(PACKAGE / "examples/german-farm.toml", {"revenue.price_per_mwh": 110, "draws": 500}).summary
+    assert summary["equity_irr"]["mean"] is None
+    assert "debt.max_share" in " ".join(summary["warnings"])
+
+
+def test_an_override_holds_in_every_case(plain):
+    cases = {"cases": {"dear": {"revenue": {"price_per_mwh": 150}}}, "revenue.price_per_mwh": 100}
+    assert geowind.value(plain, cases).summary["apv"]["mean"] == pytest.approx(npf.npv(0.06, FREE))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from geowind.errors import InputError
 from geowind.finance.cashflow import CashFlows
 from geowind.finance.debt import Loan
 from geowind.finance.discounting import discount_factors, internal_rate, present_value
@@ -45,7 +46,7 @@ def _at_the_stated_price(model: ProjectModel, flows: CashFlows) -> Appraisal:
         "net_mwh": model.energy_mwh.sum(axis=1) / model.operating.sum(axis=1),
         "apv": flows.apv,
         "project_irr": internal_rate(flows.free_cash_flow),
-        "equity_irr": internal_rate(flows.to_equity),
+        "equity_irr": _equity_irr(flows),
         "lcoe_per_mwh": costs / present_value(model.energy_mwh, rate),
         **_loan_ratios(flows, cover, model.dismantling),
     }
@@ -86,7 +87,11 @@ def marginal_cost(model: ProjectModel, flows: CashFlows) -> tuple[float, float, 
 
     if headroom(np.asarray(cost)) >= 0:
         return cost, error, "owners"
-    return float(break_even(headroom, np.asarray(cost))), error, "lenders"
+    idle = _served(flows.loan, model.time.size) & (across_draws(model.operating, 1 - debt.confidence)[0] < 0.5)
+    if idle.any() or np.isnan(cost := float(break_even(headroom, np.asarray(cost)))):
+        when = f" in {model.terms.start_year + idle.argmax() - 1}, when the farm may stand still" if idle.any() else ""
+        raise InputError(f"no sensible price covers the debt service{when}. Change the loans' years or grace_years.")
+    return cost, error, "lenders"
 
 
 def decoupled_npv(model: ProjectModel, flows: CashFlows) -> float | None:
@@ -96,10 +101,19 @@ def decoupled_npv(model: ProjectModel, flows: CashFlows) -> float | None:
     """
     if model.terms.capital.risk_free_rate is None:
         return None
-    exposures = (model.energy_mwh * model.price, model.capex, model.opex, model.dismantling)
-    premiums = sum(np.abs(amounts - amounts.mean(axis=0)).mean(axis=0) / 2 for amounts in exposures)
+    planned = model.on_schedule()  # money that only moves between years is neither
+    exposures = (planned.energy_mwh * planned.price, planned.capex, planned.opex, planned.dismantling)
+    premiums = np.sum([np.abs(amounts - amounts.mean(axis=0)).mean(axis=0) / 2 for amounts in exposures], axis=0)
     risk_free = model.draws.rate("capital.risk_free_rate").mean()
-    return float(present_value(flows.free_cash_flow.mean(axis=0) - premiums, risk_free))
+    return float(present_value(flows.free_cash_flow.mean(axis=0), risk_free)) - float(
+        present_value(premiums, risk_free)
+    )
+
+
+def _equity_irr(flows: CashFlows) -> Floats:
+    """None at all if many draws need no equity: the rest would stand for them."""
+    rates = internal_rate(flows.to_equity)
+    return rates if np.isnan(rates).mean() < 0.05 else np.empty(0)
 
 
 def _served(loan: Loan | None, periods: int) -> np.ndarray:

@@ -22,7 +22,7 @@ class ProjectModel:
     """`power_kw` is one turbine's curve; it is needed only if the terms give wind rather than energy."""
 
     def __init__(self, terms: ProjectTerms, power_kw: Floats | None) -> None:
-        self.terms, self.draws = terms, Draws(terms)
+        self.terms, self.draws, self._power_kw = terms, Draws(terms), power_kw
         self._spans = self._schedule()
         debt = self._debt()
         last_payment = max((tenor.grace_years + tenor.years for tenor in self._tenors().values()), default=0)
@@ -55,6 +55,16 @@ class ProjectModel:
         """At a sure price in the first year. Depreciation and provision do not depend on it, and are reused."""
         revenue = self._full_year_mwh * (price * self._growth("revenue.growth"))
         return evaluate(replace(self._project, revenue=revenue), self.financing, charges)
+
+    def on_schedule(self) -> "ProjectModel":
+        """The same project, with each phase taking its mean time."""
+        if not any(key.startswith("phases.") for key in self.draws.uncertain):
+            return self
+        phases = {
+            name: phase.model_copy(update={"years": float(self.draws[f"phases.{name}.years"].mean())})
+            for name, phase in self.terms.phases.items()
+        }
+        return ProjectModel(self.terms.model_copy(update={"phases": phases}), self._power_kw)
 
     def stage(self, cost: Cost) -> int:
         """-1 before operation, 0 during it, 1 after."""
@@ -102,7 +112,8 @@ class ProjectModel:
         end = np.minimum(begin + (cost.last_year or np.inf), end)
         spread = self._share(start, end)
         if cost.per in ("project", "kw"):  # a sum is spread over its phase, or due at once if that takes no time
-            at_once = (self.time == np.ceil(start)) * (cost.first_year == 1)
+            # A year that operation never reaches is saved. No other phase gets cheaper by being short.
+            at_once = (self.time == np.ceil(start)) * (cost.first_year == 1 or cost.phase != OPERATION)
             spread = np.where(end > start, spread / np.maximum(end - start, 1e-12), at_once)
         farm_kw = self.terms.turbines.count * self.terms.turbines.rated_kw
         units = self._full_year_mwh if cost.per == "mwh" else farm_kw if cost.per.startswith("kw") else 1
