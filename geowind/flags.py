@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 SEPARATOR = "; "
 SAMPLE_FLAG = "made-up sample data"
+SAMPLE_WARNING = f"This is {SAMPLE_FLAG}. Do not quote its figures."
 
 
 def add_flag(table: pd.DataFrame, where: ArrayLike, remark: ArrayLike) -> None:

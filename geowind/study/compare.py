@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from geowind.errors import InputError, counted
+from geowind.flags import SAMPLE_WARNING
 from geowind.report.page import Page, Part
 from geowind.report.wording import STRATEGY_LABELS
 from geowind.study.outcome import Outcome
@@ -44,7 +45,7 @@ def compare(*folders: str | Path) -> Outcome:
         "format_version": FORMAT_VERSION,
         "runs": list(runs),
         "changed_turbines": len(tables["changed_turbines"]),
-        "warnings": ["This is made-up sample data. Do not quote its figures."] * sample
+        "warnings": [SAMPLE_WARNING] * sample
         + [
             f"The new turbines of {name} are an upper bound."
             for name, run in runs.items()

@@ -9,8 +9,9 @@ import pandas as pd
 import shapely
 
 from geowind.errors import InputError, counted, listed
-from geowind.flags import SAMPLE_FLAG, add_flag
+from geowind.flags import SAMPLE_FLAG, SAMPLE_WARNING, add_flag
 from geowind.inputs.boundaries import Boundaries, read_boundaries
+from geowind.inputs.crs import Box
 from geowind.inputs.fleet import Fleet, read_fleet
 from geowind.inputs.fleet_columns import VAGUE_DATE
 from geowind.inputs.layers import read_area
@@ -36,6 +37,7 @@ class Inputs:
 
     def __init__(self, file: StudyFile, progress: Progress = silent) -> None:
         self.file, self.settings, self.progress = file, file.settings, progress
+        self._boundaries: dict[Box, Boundaries] = {}
 
     @cached_property
     def region(self) -> shapely.Geometry | None:
@@ -84,7 +86,9 @@ class Inputs:
 
     def boundaries(self, sites: pd.DataFrame) -> Boundaries | None:
         entry, window = self.settings.boundaries, surroundings(sites["lon"].to_numpy(), sites["lat"].to_numpy(), 4000)
-        return read_boundaries(entry.source(), entry.name, window) if entry else None
+        if entry and window not in self._boundaries:
+            self._boundaries[window] = read_boundaries(entry.source(), entry.name, window)
+        return self._boundaries.get(window)
 
     def located(self, sites: pd.DataFrame) -> pd.DataFrame:
         """With the municipality and state that the boundaries give, where the sites lack their own."""
@@ -156,7 +160,7 @@ class Inputs:
         return other
 
     def sample_warnings(self) -> list[str]:
-        return ["This is made-up sample data. Do not quote its figures."] if self.settings.sample else []
+        return [SAMPLE_WARNING] if self.settings.sample else []
 
     def fleet_warnings(self) -> list[str]:
         return self.sample_warnings() + fleet_warnings(self.fleet)

@@ -1,7 +1,6 @@
 """One new turbine on each old spot, as Piel 2021 does. It is an upper bound: most old spots lie too close together."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,9 +24,8 @@ LEAST_SPACING_ROTORS = 3
 class InPlace:
     def __init__(self, energy: Energy, outlook: Outlook, settings: Settings, progress: Progress) -> None:
         self._energy, self._outlook, self._settings, self._progress = energy, outlook, settings, progress
-        old, new = old_turbines(energy, settings, outlook), new_turbines(energy, settings, outlook)
-        self._plans = Plans(len(new), outlook)
-        self._sites = Sites(old, new, np.ones((len(energy.table), len(new), self._plans.horizon + 1), dtype=bool))
+        self._old, self._new = old_turbines(energy, settings, outlook), new_turbines(energy, settings, outlook)
+        self._plans = Plans(len(self._new), outlook)
 
     def plan(self, siting: Siting) -> Plan:
         sites = self._under(siting)
@@ -79,7 +77,7 @@ class InPlace:
 
     def _under(self, siting: Siting) -> Sites:
         years = range(self._outlook.year, self._outlook.year + self._plans.horizon + 1)
-        return replace(self._sites, allowed=siting.screening.allowed_in(years))
+        return Sites(self._old, self._new, siting.screening.allowed_in(years))
 
     def _built(self, home: Ints, candidate: Ints, year: Ints) -> pd.DataFrame:
         table, variant = self._energy.table.iloc[home], candidate + 1
