@@ -2,7 +2,9 @@
 
 import logging
 import logging.handlers
-from collections.abc import Iterator, Sequence
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -59,7 +61,19 @@ def opened(study: Path, assignments: Sequence[str] | None) -> Iterator[Inputs]:
         bars.update(tasks[stage], completed=done)
 
     with warnings_last(), bars:
-        yield Inputs(file, advance)
+        yield Inputs(file, _progress_lines() if os.environ.get("GEOWIND_PROGRESS") else advance)
+
+
+def _progress_lines() -> Callable[[str, float], None]:
+    """For a program that calls geowind: a line for each whole percent of a stage."""
+    told: dict[str, int] = {}
+
+    def tell(stage: str, done: float) -> None:
+        if told.get(stage) != (percent := int(100 * done)):
+            told[stage] = percent
+            print(f"Progress: {percent} {stage}", file=sys.stderr, flush=True)
+
+    return tell
 
 
 def finish(outcome: Outcome, folder: Path) -> None:
