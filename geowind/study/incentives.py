@@ -12,8 +12,10 @@ from geowind.errors import InputError
 from geowind.finance.distributions import stream
 from geowind.finance.funding import correction_factor
 from geowind.policy.incentives import CostCurve, simulate_auction
+from geowind.report.geopackage import write_geopackage
 from geowind.report.pages.incentives import incentives_page
 from geowind.report.site_map import write_site_map
+from geowind.report.wording import notes
 from geowind.strategy.new_turbines import NewTurbines, marginal_cost_eur_mwh
 from geowind.strategy.outlook import Outlook
 from geowind.study.batches import in_batches
@@ -72,10 +74,11 @@ def incentives(inputs: Inputs) -> Outcome:
     }
     quality = _quality_curve(new, outlook)
     tables = {"sites": sites, "site_quality_curve": quality, "left_out": left_out}
-    site_map = {"map.html": partial(write_site_map, sites, inputs.region, summary)}
-    return Outcome(
-        summary, tables, partial(incentives_page, summary, sites, quality), inputs.file.named_files(), site_map
-    )
+    maps = {
+        "map.html": partial(write_site_map, sites, inputs.region, summary),
+        "sites.gpkg": partial(write_geopackage, {"incentives": sites}, notes(summary)),
+    }
+    return Outcome(summary, tables, partial(incentives_page, summary, sites, quality), inputs.file.named_files(), maps)
 
 
 def _eligible(table: gpd.GeoDataFrame, inputs: Inputs) -> gpd.GeoDataFrame:

@@ -45,7 +45,11 @@ def write_sites(inputs: Inputs, vary: Sequence[str], folder: Path) -> RulesTried
     study = Study(inputs)
     sites, sweep, blocking = study.sites(), study.sweep(*vary) if vary else None, study.blocking()
     tables = {"sites.csv": sites, "blocking.csv": blocking, "left_out.csv": inputs.fleet.left_out}
-    others = {"land.gpkg": partial(write_geopackage, study.land(), [("warning", text) for text in study.warnings])}
+    notes = [("warning", text) for text in study.warnings]
+    others = {
+        "land.gpkg": partial(write_geopackage, study.land(), notes),
+        "sites.gpkg": partial(write_geopackage, {"sites": sites}, notes),
+    }
     if sweep is not None:
         from geowind.report.pages.sweep import sweep_page  # matplotlib is slow to import
 
