@@ -1,0 +1,3 @@
+"""The QGIS plugin, and what packs it."""
+
+__all__: list[str] = []

@@ -1,0 +1,82 @@
+"""What is picked in QGIS, as files that geowind reads."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsVectorFileWriter,
+)
+
+# Processing would refuse or drop a broken shape; geowind repairs it, and so keeps its distance.
+_EVERY_SHAPE = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+
+
+@dataclass(frozen=True)
+class Picked:
+    """A layer as the project shows it: with its filter, its unsaved edits and the system it was given."""
+
+    name: str
+    source: QgsProcessingFeatureSource
+    partial: bool
+    """Whether a filter or a selection hides features."""
+
+    def save(self, path: Path, with_fields: bool, stop_if_cancelled: Callable[[], None]) -> int:
+        """Write a GeoPackage, and return the number of its features."""
+        writer = self._writer(path, self.source.fields() if with_fields else QgsFields())
+        request, count = QgsFeatureRequest() if with_fields else QgsFeatureRequest().setNoAttributes(), 0
+        try:
+            for feature in self.source.getFeatures(request, _EVERY_SHAPE):
+                stop_if_cancelled()
+                if not writer.addFeature(feature if with_fields else _shape_of(feature)):
+                    raise self._unwritable(writer.errorMessage())
+                count += 1
+        finally:
+            del writer  # the only way to close the file
+        return count
+
+    def _writer(self, path: Path, fields: QgsFields) -> QgsVectorFileWriter:
+        options = QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName, options.fileEncoding = "GPKG", "UTF-8"
+        options.layerOptions = ["FID=geowind_row", "GEOMETRY_NAME=geowind_shape"]  # the layer may have its own "fid"
+        shape, crs = self.source.wkbType(), self.source.sourceCrs()
+        writer = QgsVectorFileWriter.create(str(path), fields, shape, crs, QgsCoordinateTransformContext(), options)
+        if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+            raise self._unwritable(writer.errorMessage())
+        return writer
+
+    def _unwritable(self, reason: str) -> QgsProcessingException:
+        return QgsProcessingException(f'The layer "{self.name}" cannot be handed to geowind: {reason}')
+
+
+def _shape_of(feature: QgsFeature) -> QgsFeature:
+    bare = QgsFeature()
+    bare.setGeometry(feature.geometry())
+    return bare
+
+
+def write_toml(content: dict[str, Any], path: Path) -> None:
+    path.write_text("".join(f"{pair}\n" for pair in _pairs(content)), encoding="utf-8")
+
+
+def _pairs(table: dict[str, Any]) -> list[str]:
+    return [f"{_toml(key)} = {_toml(value)}" for key, value in table.items() if value is not None]
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_pairs(value))} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    # TOML writes texts and numbers as JSON does, but for one character.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

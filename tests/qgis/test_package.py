@@ -1,0 +1,31 @@
+import ast
+import configparser
+import sys
+import zipfile
+
+import pytest
+
+import geowind
+from geowind.qgis.package import build_plugin
+
+
+def test_the_zip_holds_one_plugin_of_this_version(plugin_zip):
+    (folder,) = zipfile.Path(plugin_zip).iterdir()
+    metadata = configparser.ConfigParser()
+    metadata.read_string((folder / "metadata.txt").read_text())
+    assert metadata["general"]["version"] == geowind.__version__
+    assert (folder / metadata["general"]["icon"]).exists()
+
+
+def test_the_plugin_needs_only_python_3_9_and_qgis(plugin_zip):
+    (folder,) = zipfile.Path(plugin_zip).iterdir()
+    trees = [ast.parse(file.read_bytes(), feature_version=(3, 9)) for file in folder.iterdir() if file.suffix == ".py"]
+    nodes = [node for tree in trees for node in ast.walk(tree)]
+    modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
+    modules += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    assert {module.partition(".")[0] for module in modules} - sys.stdlib_module_names == {"qgis", "processing"}
+
+
+def test_only_a_zip_file_is_written(tmp_path):
+    with pytest.raises(geowind.OutputError, match="no ZIP file"):
+        build_plugin(tmp_path)
