@@ -8,6 +8,7 @@ from geowind.errors import GeowindError, InputError, OutputError
 if TYPE_CHECKING:
     from geowind.study.bid import bid
     from geowind.study.compare import compare
+    from geowind.study.demo.build import demo
     from geowind.study.outcome import Outcome
     from geowind.study.results import Results
     from geowind.study.study import Study, load_study
@@ -23,6 +24,7 @@ __all__ = [
     "Study",
     "bid",
     "compare",
+    "demo",
     "load_study",
     "value",
 ]
@@ -34,6 +36,7 @@ _HOMES = {
     "Study": "study",
     "bid": "bid",
     "compare": "compare",
+    "demo": "demo.build",
     "load_study": "study",
     "value": "value",
 }

@@ -43,5 +43,6 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     'Did you mean "year"?'
     """
     names = list(known)
-    close = get_close_matches(word.lower(), names, n=1)
-    return f'Did you mean "{close[0]}"?' if close else f"Use one of: {listed(names, most=40)}."
+    lowered = {name.lower(): name for name in names}
+    close = get_close_matches(word.lower(), lowered, n=1)
+    return f'Did you mean "{lowered[close[0]]}"?' if close else f"Use one of: {listed(names, most=40)}."

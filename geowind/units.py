@@ -1,5 +1,6 @@
 """Array types and physical constants."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self, TypeAlias
@@ -17,6 +18,8 @@ WGS84 = "EPSG:4326"
 EARTH_RADIUS_M = 6_371_008.8
 HOURS_PER_YEAR = 8760
 STANDARD_DENSITY_KG_M3 = 1.225
+WORKERS = min(os.cpu_count() or 1, 8)
+"""Threads suffice, as NumPy, numba and GEOS release the interpreter's lock while they compute."""
 
 
 @dataclass(frozen=True)

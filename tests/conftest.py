@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from tests.builders import write_study
@@ -38,11 +39,14 @@ def real():
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory, _own_cache):
-    folder = tmp_path_factory.mktemp("demo") / "district"
-    done = subprocess.run(
-        [sys.executable, "-m", "geowind", "demo", folder], capture_output=True, text=True, check=False
-    )
-    assert done.returncode == 0, done.stderr
+    """Made once, by the first worker that needs it."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "district"
+    with FileLock(folder.with_suffix(".lock")):
+        if not (folder / "results").exists():
+            command = [sys.executable, "-m", "geowind", "demo", folder]
+            done = subprocess.run(command, capture_output=True, text=True, check=False)
+            assert done.returncode == 0, done.stderr
     return folder
 
 

@@ -11,7 +11,7 @@ def best_value(problem):
     count, olds = problem.parents.shape
     along, across = (values[:, None] - values for values in (problem.along_m, problem.across_m))
     clash = (along / problem.long_m) ** 2 + (across / problem.wide_m) ** 2 < 1
-    wakes = problem.wake_eur * wake_share(along, across, problem.rotor_m, problem.rotor_m, *problem.law) * ~clash / 1e6
+    wakes = problem.wake_eur * wake_share(along, across, problem.rotor_m, problem.rotor_m, problem.law) * ~clash / 1e6
     friction, (at, parent) = problem.friction / 1e6, np.nonzero(problem.parents)
     x, g, w, f, p = np.split(np.arange(2 * count + 2 * olds + at.size), np.cumsum([count, olds, count, olds]))
     cost = np.concatenate([-problem.value / 1e6, problem.removal / 1e6, np.ones(count + olds), np.zeros(at.size)])

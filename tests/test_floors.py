@@ -6,6 +6,7 @@ import geowind
 PACKAGE = Path(geowind.__file__).parent
 FLOORS = {
     "cli": 5,
+    "qgis": 5,
     "study": 4,
     "inputs": 3,
     "report": 3,

@@ -57,7 +57,6 @@ def run(study: StudyPath, out: Out = RESULTS, assignments: Set = None, vary: Var
 
     with terminal.opened(study, assignments) as inputs:
         results = Study(inputs).run(vary or ())
-        inputs.progress("Writing", 0)
         results.write(out)
     terminal.show_results(results.summary, out)
     terminal.show_sweep(results.sweep, out)
@@ -141,6 +140,18 @@ def rules(study: StudyPath, out: Out = RESULTS, assignments: Set = None, vary: V
 
 
 @app.command()
+def explain(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `geowind run` wrote.")],
+    turbine: Annotated[str, typer.Argument(metavar="ID", help="A turbine's id.")],
+) -> None:
+    """Show why one turbine got its strategy."""
+    from geowind.cli import terminal
+    from geowind.study import explain as explaining
+
+    terminal.show_card(explaining.explain(folder, turbine))
+
+
+@app.command()
 def compare(
     folders: Annotated[list[Path], typer.Argument(metavar="DIR DIR...", help="Folders that `geowind run` wrote.")],
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write the tables and a report.")] = None,
@@ -149,6 +160,17 @@ def compare(
     from geowind.cli import terminal
 
     terminal.finish_comparison(geowind.compare(*folders), out)
+
+
+@app.command()
+def qgis_plugin(
+    out: Annotated[Path, typer.Option(metavar="FILE.zip", help="Where to write it.")] = Path("geowind.zip"),
+) -> None:
+    """Build the QGIS plugin, for "Install from ZIP"."""
+    from geowind.qgis.package import build_plugin
+
+    build_plugin(out)
+    typer.echo(f"Wrote {out}. In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")
 
 
 @app.command(rich_help_panel=FINANCE)

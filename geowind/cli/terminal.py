@@ -18,6 +18,7 @@ from rich.text import Text
 
 from geowind.errors import counted
 from geowind.report import wording
+from geowind.report.card import Card
 from geowind.report.page import Page
 from geowind.study.check import Finding
 from geowind.study.file import parse_assignments, read_study
@@ -135,6 +136,18 @@ def show_results(summary: dict[str, Any], folder: Path) -> None:
     console.print(wording.describe_basis(summary))
     console.print(f"{len(summary['assumptions'])} figures are assumptions, listed on the map.")
     console.print(f"\nOpen {folder / 'map.html'}. The tables lie beside it.")
+
+
+def show_card(card: Card) -> None:
+    console = _console()
+    console.print(card.cells["title"], style="bold")
+    console.print(" · ".join(card.texts("fact")), style="dim")
+    console.print(f"\n{card.cells['reason']}")
+    for part, after in (("option", [" ".join(card.texts("odds"))]), ("rule", card.texts("note"))):
+        if lines := card.table(part):
+            rows = [[f"{cells[0]}{' *' * marked}", *cells[1:]] for cells, marked in lines]
+            _show_table(pd.DataFrame(rows[1:], columns=rows[0]))
+        console.print("\n".join(after))
 
 
 def show_energy(name: str, year: int, table: pd.DataFrame) -> None:

@@ -1,16 +1,33 @@
-"""A Folium page with Leaflet and our own script embedded, so that it needs no network."""
+"""A Folium page with Leaflet and our own scripts embedded, so that it needs no network."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import folium
-import geopandas as gpd
+import numpy as np
 import shapely
 from xstatic.pkg import leaflet
 
+from geowind.inputs.boundaries import Boundaries
+from geowind.language import Language
+from geowind.report.colours import kind_colour
+from geowind.report.packing import pack
 from geowind.report.page import asset, template
+from geowind.report.shapes import drawings, points
+from geowind.units import Shapes
 
-DRAWING_TOLERANCE_DEG = 4e-5
+_SHARED_SCRIPTS = ("dom.js", "unpack.js", "sheet.js", "base.js")
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """What a study knows of the land. It makes the base map."""
+
+    region: shapely.Geometry | None = None
+    boundaries: Boundaries | None = None
+    layers: Mapping[str, Shapes] = field(default_factory=dict)
 
 
 class _Verbatim(folium.Element):
@@ -24,33 +41,50 @@ class _Verbatim(folium.Element):
         return self._text
 
 
-def write_leaflet_page(
+def leaflet_page(
     name: str,
-    points: gpd.GeoDataFrame,
-    region: shapely.Geometry | None,
+    scripts: Sequence[str],
+    sites: Shapes,
+    backdrop: Backdrop,
+    overlays: Mapping[str, Shapes],
     data: dict[str, Any],
-    path: Path,
+    say: Language,
     **context: Any,
-) -> None:
-    """Fill the template `name`.html.j2, and run `name`.js on `data`."""
-    west, south, east, north = shapely.total_bounds([*points.geometry, region])
-    centre = (south + north) / 2, (west + east) / 2
-    canvas = folium.Map(centre, tiles=None, prefer_canvas=True, zoom_snap=0.25, max_zoom=18)
+) -> str:
+    """Fill the template `name`.html.j2, and run the scripts on `data` and the drawings of `overlays`."""
+    west, south, east, north = shapely.total_bounds([*sites, backdrop.region])
+    canvas = folium.Map(((south + north) / 2, (west + east) / 2), tiles=None, zoom_snap=0.25, max_zoom=17)
     canvas.default_js, canvas.default_css, canvas.glyphicons_css = [], [], ""
-    frame = {"map": canvas.get_name(), "bounds": [[south, west], [north, east]], "region": region and geojson(region)}
-    shared = {
-        "data": data | frame,
+    frame = {"map": canvas.get_name(), "bounds": [[south, west], [north, east]], "language": say.code}
+    context |= {
+        "say": say,
+        "data": pack(data | frame | _drawn(backdrop, overlays)),
         "libraries": asset(Path(leaflet.BASE_DIR, "leaflet.js")),
         "style": asset(Path(leaflet.BASE_DIR, "leaflet.css")) + asset("map.css"),
-        "script": asset("base.js") + asset(f"{name}.js"),
+        "script": "".join(map(asset, (*_SHARED_SCRIPTS, *scripts))),
     }
     page: Any = canvas.get_root()
-    page.header.add_child(_Verbatim(template("head.html.j2").render(context | shared)))
-    page.html.add_child(_Verbatim(template(f"{name}.html.j2").render(context | shared)))
-    path.write_text(page.render(), encoding="utf-8")
+    page.header.add_child(_Verbatim(template("head.html.j2").render(context)))
+    page.html.add_child(_Verbatim(template(f"{name}.html.j2").render(context)))
+    return str(page.render())
 
 
-def geojson(shape: shapely.Geometry) -> Any:
-    """A shape for drawing only."""
-    simple = shapely.transform(shapely.simplify(shape, DRAWING_TOLERANCE_DEG), lambda points: points.round(5))
-    return shapely.geometry.mapping(simple)
+def _drawn(backdrop: Backdrop, overlays: Mapping[str, Shapes]) -> dict[str, Any]:
+    nothing, boundaries = np.empty(0, dtype=object), backdrop.boundaries
+    areas = boundaries.shapes if boundaries else nothing
+    region, borders, *rest = drawings(
+        [np.array([backdrop.region], dtype=object), areas, *backdrop.layers.values(), *overlays.values()]
+    )
+    # Where names would overlap, those of the larger areas win.
+    order = np.argsort(-shapely.area(areas), kind="stable")[: np.count_nonzero(~shapely.is_empty(areas))]
+    places = points(*shapely.get_coordinates(shapely.point_on_surface(areas[order])).T)
+    return {
+        "region": region,
+        "borders": borders,
+        "places": places | {"names": [boundaries.names[area] for area in order] if boundaries else []},
+        "layers": [
+            drawing | {"kind": kind, "colour": kind_colour(kind)}
+            for kind, drawing in zip(backdrop.layers, rest, strict=False)
+        ],
+        "overlays": dict(zip(overlays, rest[len(backdrop.layers) :], strict=True)),
+    }

@@ -1,55 +1,231 @@
-"""`map.html`: one Folium page that needs no network."""
+"""`map.html`. Every verdict and every sentence on it is made here; its scripts only draw."""
 
-import json
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import shapely
+import pandas as pd
 
-from geowind.inputs.rule_sets import read_kinds
-from geowind.report import wording
-from geowind.report.files import plain
-from geowind.report.leaflet import geojson, write_leaflet_page
+from geowind.language import Language
+from geowind.report import card, colours, wording
+from geowind.report.leaflet import Backdrop, leaflet_page
+from geowind.report.packing import Changes, Phrases, pack
+from geowind.report.shapes import pixels, points
+from geowind.report.views import GREY, PALE_BLUE, View, views, year_of_change
+from geowind.units import Floats, Ints
 
-# Okabe and Ito's palette, which stays distinct under colour blindness.
-COLOURS = {
-    "repower": "#0072b2",
-    "extend_then_repower": "#56b4e9",
-    "extend": "#f0c000",
-    "shut_down": "#d55e00",
-    "funded": "#ffffff",
+SCRIPTS = ("card.js", "charts.js", "search.js", "laboratory.js", "areas.js", "map.js")
+# Cards are unpacked a page at a time, on a click.
+CARDS_PER_PAGE = 1000
+# A reason is stored as clauses, most of which many turbines share.
+CLAUSES, BETWEEN_CLAUSES = 10, r"(?<=[,:;] )|(?<= \()"
+NEVER, IF_FAR_ENOUGH, ALWAYS = range(3)
+_CHARTED = ("rated_mw", "new_mw", "net_gwh", "new_gwh")
+_AREA_FIGURES = {
+    "turbines_before": 1,
+    "turbines_after": 1,
+    "mw_before": 10,
+    "mw_after": 10,
+    "gwh_before": 10,
+    "gwh_after": 10,
 }
-INVENTED_KIND_COLOUR = "#8a8a5c"
 
 
-def write_map(
-    layers: Mapping[str, gpd.GeoDataFrame],
-    region: shapely.Geometry | None,
-    summary: dict[str, Any],
-    path: Path,
-) -> None:
-    turbines, zones = layers["turbines"], layers["exclusion_zones"]
-    data = {
-        "colours": COLOURS,
-        "labels": wording.STRATEGY_LABELS,
-        "turbines": _rows(turbines),
-        "new_turbines": _rows(layers["new_turbines"]),
-        "farms": [geojson(shape) for shape in layers["farms"].query("built > 0").geometry],
-        "land": [geojson(shape) for shape in layers["available_land"].geometry],
-        "kinds": {kind: _style(kind) for kind in dict.fromkeys(rule["kind"] for rule in summary["rules"])},
-        "zones": {zone.kind: geojson(zone.geometry) for zone in zones.itertuples()},
+@dataclass(frozen=True)
+class Step:
+    """What comes of the study's own rules, or of one position of the slider."""
+
+    label: str
+    distance_m: float | None
+    """From settlements, for the smallest candidate; None under the study's own rules."""
+    turbines: gpd.GeoDataFrame
+    new_turbines: gpd.GeoDataFrame
+    by_year: pd.DataFrame
+    by_area: pd.DataFrame
+    totals: dict[str, Any]
+    leeway: Mapping[str, Ints]
+    """By kind: whether each spot could take a new turbine if that kind's distance were another."""
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Each turbine's whole metres to a kind (-1 inside), and how far around it that kind's layers are complete."""
+
+    distance_m: Floats
+    covered_m: Floats
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What stays the same along the slider."""
+
+    summary: dict[str, Any]
+    backdrop: Backdrop
+    land: Mapping[str, gpd.GeoDataFrame]
+    measured: Mapping[str, Measured]
+    reach_m: float
+    slid: str | None
+    say: Language
+
+
+def draw_map(own: Step, others: Iterable[Step], setting: Setting) -> str:
+    say, turbines, phrases = setting.say, own.turbines, Phrases()
+    years = range(own.by_year["year"].iloc[0], own.by_year["year"].iloc[-1] + 1)
+    shown = views(turbines, years, setting.slid, say)
+    lasting = _numbers(card.lasting_cells(turbines, say), phrases)
+    steps = [_Encoded.of(step, shown, phrases, say) for step in chain([own], others)]
+    data: dict[str, Any] = {
+        "turbines": points(turbines["lon"], turbines["lat"])
+        | {
+            "id": Changes(lasting["title"]),
+            "farms": [Changes(phrases.numbers(turbines[name])) for name in ("farm", "farm_name")],
+        },
+        "steps": [step.told for step in steps],
+        "columns": _along([step.columns for step in steps], slice(None)),
+        "views": {
+            key: {name: getattr(view, name) for name in ("title", "labels", "colours")} for key, view in shown.items()
+        },
+        "new": _new_turbines([step.new for step in steps]),
+        "areas": _areas([step.by_area for step in steps]),
+        "measured": {kind: _whole(found, setting.reach_m) for kind, found in setting.measured.items()},
+        "slid": setting.slid,
+        "years": list(years),
+        "cardsPerPage": CARDS_PER_PAGE,
+        "words": _words(say),
+        "colours": {"new": colours.NEW_COLOUR, "land": colours.LAND_COLOUR},
+        "phrases": phrases.texts(),
     }
-    context = {"title": f"{summary['name']}: wind turbine strategies", "summary": summary, "wording": wording}
-    everyone = gpd.GeoDataFrame(geometry=[*turbines.geometry, *layers["new_turbines"].geometry])
-    write_leaflet_page("map", everyone, region, data, path, zones=zones.to_dict("records"), **context)
+    pages = [slice(first, first + CARDS_PER_PAGE) for first in range(0, len(turbines), CARDS_PER_PAGE)]
+    zones = setting.land["exclusion_zones"]
+    overlays = {f"zone {zone.kind}": np.array([zone.geometry]) for zone in zones.itertuples()}
+    return leaflet_page(
+        "map",
+        SCRIPTS,
+        np.append(turbines.geometry, own.new_turbines.geometry),
+        setting.backdrop,
+        overlays | {"land": setting.land["available_land"].geometry.to_numpy()},
+        data,
+        say,
+        title=say("{name}: wind turbine strategies", name=setting.summary["name"]),
+        cards=[pack(_along([lasting | step.cells for step in steps], page)) for page in pages],
+        setting=setting,
+        summary=setting.summary,
+        steps=data["steps"],
+        views=shown,
+        years=years,
+        zones=zones.to_dict("records"),
+        has_areas=bool(data["areas"]["names"]),
+        wording=wording,
+        colours=colours,
+    )
 
 
-def _rows(table: gpd.GeoDataFrame) -> Any:
-    return json.loads(plain(table).replace(np.inf, np.nan).to_json(orient="split", index=False))
+@dataclass(frozen=True)
+class _Encoded:
+    """A step as numbers, which take far less memory than its tables."""
+
+    told: dict[str, Any]
+    columns: dict[str, Ints]
+    cells: dict[str, Ints]
+    new: pd.DataFrame
+    by_area: pd.DataFrame
+
+    @classmethod
+    def of(cls, step: Step, shown: Mapping[str, View], phrases: Phrases, say: Language) -> "_Encoded":
+        turbines, new, totals = step.turbines, step.new_turbines, step.totals
+        told = {
+            "label": step.label,
+            "metres": step.distance_m,
+            "inTipHeights": step.label.endswith("H"),
+            "headline": wording.headline(totals, int(step.by_year["year"].iloc[-1]), say),
+            "built": wording.describe_new({"totals": totals}, say),
+            "unchecked": wording.describe_unchecked(turbines["unchecked"], say),
+            "strategies": [
+                [say.number(g["turbines"]), say.number(g["rated_mw"], 1)] for g in totals["strategies"].values()
+            ],
+            "newMw": totals["new"]["rated_mw"],
+            **{name: [totals.get(name, 0), *step.by_year[name].round(3)] for name in _CHARTED},
+        }
+        columns = {
+            **{key: view.classes(turbines) for key, view in shown.items()},
+            "change": year_of_change(turbines),
+            **{f"leeway {kind}": leeway for kind, leeway in step.leeway.items()},
+        }
+        x, y = pixels(new["lon"], new["lat"])
+        parent = pd.Index(turbines["id"]).get_indexer(new["replaces"])
+        drawn = {"x": x, "y": y, "parent": parent, **_numbers(card.new_turbine_cells(new, say), phrases)}
+        return cls(
+            told, columns, _numbers(card.decided_cells(turbines, say), phrases), pd.DataFrame(drawn), step.by_area
+        )
 
 
-def _style(kind: str) -> dict[str, str]:
-    return read_kinds().get(kind, {"label": kind.replace("_", " ").capitalize(), "colour": INVENTED_KIND_COLOUR})
+def _numbers(cells: card.Cells, phrases: Phrases) -> dict[str, Ints]:
+    numbers = {name: phrases.numbers(texts) for name, texts in cells.items() if name != "reason"}
+    if "reason" in cells:
+        codes, reasons = pd.factorize(cells["reason"])
+        clauses = pd.Series(reasons, dtype=object).str.split(BETWEEN_CLAUSES, n=CLAUSES - 1, expand=True, regex=True)
+        clauses = clauses.reindex(columns=range(CLAUSES)).astype(object).fillna("")
+        numbers |= {f"reason.{at}": phrases.numbers(clauses[at])[codes] for at in range(CLAUSES)}
+    return numbers
+
+
+def _along(steps: list[dict[str, Ints]], rows: slice) -> dict[str, Changes]:
+    """Each column by (step, turbine). From one step to the next, little changes."""
+    stacked = {name: np.array([step[name][rows] for step in steps]) for name in steps[0]}
+    return {name: Changes(values, stride=values.shape[1]) for name, values in stacked.items()}
+
+
+def _new_turbines(steps: list[pd.DataFrame]) -> dict[str, Any]:
+    """Those of all steps. Sorted by the old turbine, most rows are like the one before."""
+    table = pd.concat([new.assign(step=number) for number, new in enumerate(steps)]).sort_values(["parent", "step"])
+    cells = {name: Changes(table[name].to_numpy()) for name in table}
+    return {name: cells.pop(name) for name in ("x", "y", "parent", "step")} | {"cells": cells}
+
+
+def _areas(steps: list[pd.DataFrame]) -> dict[str, Any]:
+    """With tenths of MW and GWh. A fleet without municipalities has no areas to show."""
+    tables = [table[table["area"] != "unknown"].set_index(["area", "key"]) for table in steps]
+    areas = pd.concat(tables).groupby(["area", "key"])[["lon", "lat"]].first()
+    figures = [
+        {
+            name: np.rint(scale * table[name].reindex(areas.index, fill_value=0).to_numpy(dtype=float))
+            for name, scale in _AREA_FIGURES.items()
+        }
+        for table in tables
+    ]
+    names = areas.index.get_level_values("area").tolist()
+    return {"names": names, **points(areas["lon"], areas["lat"]), **_along(figures, slice(None))}
+
+
+def _whole(found: Measured, reach_m: float) -> dict[str, Any]:
+    return {name: np.floor(np.minimum(metres, reach_m)) for name, metres in vars(found).items()}
+
+
+def _words(say: Language) -> dict[str, Any]:
+    """For the little that the scripts must put together themselves. They fill in the placeholders."""
+    return {
+        "showing": say("{some} of {all} shown"),
+        "nothingFound": say("Nothing found"),
+        "farm": say("farm, {n} turbines"),
+        "newTurbine": say("New turbine"),
+        "old": say("old"),
+        "new": say("new"),
+        "today": say("Today"),
+        "areaRows": [say("Turbines"), "MW", say("GWh a year")],
+        "typed": {
+            "title": say("{kind}: {metres} m"),
+            "answer": say("{some} of {all} spots could take a new turbine."),
+            "unchecked": say("For {n} of them the layer does not reach that far."),
+            "invalid": say("Type whole metres, from 0 to {most}."),
+            "labels": [
+                say("Could be replaced here"),
+                say("Perhaps: the layer ends"),
+                say("Too close"),
+                say("Another rule blocks"),
+            ],
+            "colours": [colours.ALLOWED_COLOUR, PALE_BLUE, colours.BLOCKED_COLOUR, GREY],
+        },
+    }

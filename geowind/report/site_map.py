@@ -9,8 +9,10 @@ import shapely
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from geowind.report.leaflet import write_leaflet_page
+from geowind.language import ENGLISH
+from geowind.report.leaflet import Backdrop, leaflet_page
 from geowind.report.pages.incentives import facts
+from geowind.report.shapes import points
 
 # The label, colours and number style of each column.
 _VIEWS = {
@@ -41,10 +43,14 @@ def write_site_map(
                     "texts": [style.format(value) for value in values],
                 }
             )
-    data = {
-        "views": views,
-        "ids": sites["id"].tolist(),
-        "positions": sites[["lat", "lon"]].round(5).to_numpy().tolist(),
+    data = {"views": views, "sites": {"ids": sites["id"].tolist(), **points(sites["lon"], sites["lat"])}}
+    context = {
+        "title": f"{summary['name']}: location-based incentives",
+        "summary": summary,
+        "facts": facts(summary, sites),
+        "views": [view["label"] for view in views],
     }
-    title = f"{summary['name']}: location-based incentives"
-    write_leaflet_page("sites", sites, region, data, path, title=title, summary=summary, facts=facts(summary, sites))
+    page = leaflet_page(
+        "sites", ["sites.js"], sites.geometry.to_numpy(), Backdrop(region), {}, data, ENGLISH, **context
+    )
+    path.write_text(page, encoding="utf-8")

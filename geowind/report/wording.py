@@ -5,7 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from geowind.errors import counted
+from geowind.language import ENGLISH, Language
+from geowind.report.colours import kind_label
+from geowind.siting.rules import WIND_AREA, kind_counts
 
 STRATEGY_LABELS = {
     "repower": "Repower",
@@ -30,49 +32,90 @@ def money(amount: float, currency: str) -> str:
     return f"{amount / 1e6:,g} million {currency}" if abs(amount) >= 1e6 else f"{amount:,.0f} {currency}"
 
 
-def describe_new(summary: dict[str, Any]) -> str:
+def headline(totals: dict[str, Any], last_year: int, say: Language) -> str:
+    count = {name: group["turbines"] for name, group in totals["strategies"].items()}
+    return say(
+        "Of {all}, it pays to repower {repowered} by {year}, to keep {kept} running and to shut down {shut}.",
+        all=say.counted(totals["turbines"], "turbine"),
+        year=last_year,
+        repowered=say.number(count["repower"] + count["extend_then_repower"]),
+        kept=say.number(count["extend"] + count["funded"]),
+        shut=say.number(count["shut_down"]),
+    )
+
+
+def describe_new(summary: dict[str, Any], say: Language = ENGLISH) -> str:
     new = summary["totals"]["new"]
     if not new["turbines"]:
-        return "No new turbines are built."
-    size = (
-        f"{counted(new['turbines'], 'new turbine')} with {new['rated_mw']:,.0f} MW and {new['net_gwh']:,.0f} GWh a year"
+        return say("No new turbines are built.")
+    size = say(
+        "{turbines} with {mw} MW and {gwh} GWh a year",
+        turbines=say.counted(new["turbines"], "new turbine"),
+        mw=say.number(new["rated_mw"]),
+        gwh=say.number(new["net_gwh"]),
     )
-    return f"At most {size} (an upper bound)." if new["upper_bound"] else f"{size}."
+    return say("At most {size} (an upper bound).", size=size) if new["upper_bound"] else f"{size}."
 
 
-def describe_basis(summary: dict[str, Any]) -> str:
+def describe_basis(summary: dict[str, Any], say: Language = ENGLISH) -> str:
     economics = summary["settings"]["economics"]
 
     def price(key: str) -> str:
-        return f"{economics[key]:.0f} EUR/MWh{' (assumed)' if f'economics.{key}' in summary['assumptions'] else ''}"
+        assumed = say(" (assumed)") if f"economics.{key}" in summary["assumptions"] else ""
+        return f"{say.number(economics[key])} EUR/MWh{assumed}"
 
-    return (
-        f"Market price {price('market_price_eur_mwh')}, auction award {price('award_eur_mwh')}, "
-        f"preset {economics['preset']}. Rules: {summary['rule_set']}"
-        f"{', with changes' if summary['settings']['rules']['distances'] else ''}."
+    return say(
+        "Market price {price}, auction award {award}, preset {preset}. Rules: {rules}{changed}.",
+        price=price("market_price_eur_mwh"),
+        award=price("award_eur_mwh"),
+        preset=economics["preset"],
+        rules=say.remark(summary["rule_set"]),
+        changed=say(", with changes") if summary["settings"]["rules"]["distances"] else "",
     )
 
 
-def assumptions(summary: dict[str, Any]) -> list[str]:
-    figures = summary["figures"]
+def describe_unchecked(unchecked: pd.Series, say: Language) -> str:
+    counts = sorted(kind_counts(unchecked).items(), key=lambda item: -item[1])
+    lines = {
+        say("Not checked"): [say(kind_label(kind)) for kind, count in counts if count == len(unchecked)],
+        say("Not checked for some turbines"): [
+            f"{say(kind_label(kind))} ({say.number(count)})" for kind, count in counts if count < len(unchecked)
+        ],
+    }
+    return " ".join(f"{lead}: {', '.join(kinds)}." for lead, kinds in lines.items() if kinds)
+
+
+def describe_unassessed(summary: dict[str, Any], say: Language) -> str:
+    return f"{say('Never assessed')}: {', '.join(say(kind_label(topic)) for topic in summary['not_assessed'])}."
+
+
+def describe_zone(kind: str, distance_m: float, say: Language) -> str:
+    return say("all outside") if kind == WIND_AREA else f"{say.number(distance_m)} m" if distance_m else say("inside")
+
+
+def assumptions(summary: dict[str, Any], say: Language = ENGLISH) -> list[str]:
+    """Each with its key and value as a study file would have them."""
+    figures = {key: summary["figures"][key] for key in summary["assumptions"]}
     return [
-        f"{key.split('.')[-1]} = {figures[key]['value']}: {figures[key]['remark']}" for key in summary["assumptions"]
+        f"{key.split('.')[-1]} = {figure['value']}: {say.remark(figure['remark'])}" for key, figure in figures.items()
     ]
 
 
-def notes(summary: dict[str, Any]) -> list[tuple[str, str]]:
-    return [("warning", text) for text in summary["warnings"]] + [("assumption", text) for text in assumptions(summary)]
+def notes(summary: dict[str, Any], say: Language = ENGLISH) -> list[tuple[str, str]]:
+    warnings = [("warning", say.remark(text)) for text in summary["warnings"]]
+    return warnings + [("assumption", text) for text in assumptions(summary, say)]
 
 
-def describe_land(land: dict[str, Any]) -> str:
+def describe_land(land: dict[str, Any], say: Language = ENGLISH) -> str:
     if land["area_share"] > 0.9999:
-        return "No checked rule closes any land."
-    text = f"The checked rules leave {land['area_km2']:,.1f} km² open, {land['area_share']:.1%} of the area studied."
+        return say("No checked rule closes any land.")
+    km2, share = say.number(land["area_km2"], 1), say.share(land["area_share"], 1)
+    lines = [say("The checked rules leave {km2} km² open, {share} of the area studied.", km2=km2, share=share)]
     if land["uncovered_km2"] >= 0.05:
-        text += f" For {land['uncovered_km2']:,.1f} km² of that, a layer has no data."
+        lines.append(say("For {km2} km² of that, a layer has no data.", km2=say.number(land["uncovered_km2"], 1)))
     if pd.notna(land["target_share"]):
-        text += f" The state's target for wind areas is {land['target_share']:.1%}."
-    return text
+        lines.append(say("The state's target for wind areas is {share}.", share=say.share(land["target_share"], 1)))
+    return " ".join(lines)
 
 
 def sweeps(sweep: pd.DataFrame) -> Iterable[tuple[Any, pd.DataFrame]]:

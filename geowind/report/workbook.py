@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -10,22 +11,33 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from geowind.language import Language
 from geowind.report.files import plain
-from geowind.report.wording import STRATEGY_LABELS, describe_basis, describe_new
+from geowind.report.wording import STRATEGY_LABELS, describe_basis, describe_land, describe_new
 
+# By the end of a column's name. The first that fits is taken.
 _NUMBER_FORMATS = {
-    "_eur_mwh": "0.0",
-    "_eur": "#,##0",
-    "_mwh": "#,##0",
-    "_kw": "#,##0",
-    "_ms": "0.00",
-    "_m": "#,##0",
-    "site_quality": "0%",
-    "confidence": "0%",
+    "_eur_mwh": '0.0 "€/MWh"',
+    "_eur": '#,##0 "€"',
+    "_mwh": '#,##0 "MWh"',
+    "_kw": '#,##0 "kW"',
+    "_ms": '0.00 "m/s"',
+    "_m": '#,##0 "m"',
+    "_deg": '0"°"',
+    "_km2": '#,##0.0 "km²"',
+    "_years": "0",
+    **dict.fromkeys(("_mw", "mw_before", "mw_after"), '#,##0.0 "MW"'),
+    **dict.fromkeys(("_gwh", "gwh_before", "gwh_after"), '#,##0.0 "GWh"'),
+    **dict.fromkeys(("_loss", "_share", "curtailment"), "0.0%"),
+    **dict.fromkeys(("site_quality", "confidence", "change", "of_target"), "0%"),
+    **dict.fromkeys(("lon", "lat"), "0.00000"),
+    "weibull_k": "0.00",
 }
+_HEADER = {"bold": True, "bottom": 1, "bg_color": "#f3f4f4"}
+_PAGE_LETTERS = 92
 
 
-def write_workbook(tables: Mapping[str, pd.DataFrame], summary: dict[str, Any], path: Path) -> None:
+def write_workbook(tables: Mapping[str, pd.DataFrame], summary: dict[str, Any], say: Language, path: Path) -> None:
     figures = [(key, str(f["value"]), f["basis"], f["remark"]) for key, f in summary["figures"].items()]
     rules = [(rule["kind"], rule["distance"], rule["basis"], rule["source"]) for rule in summary["rules"]]
     sheets = {
@@ -34,7 +46,7 @@ def write_workbook(tables: Mapping[str, pd.DataFrame], summary: dict[str, Any], 
         "rules": pd.DataFrame(rules, columns=["kind", "distance", "basis", "source"]),
     }
     with new_workbook(path) as book:
-        _write_summary(book, summary)
+        _write_summary(book, summary, tables["totals_by_year"], say)
         for name, table in sheets.items():
             _write_table(book, name, table)
 
@@ -50,32 +62,40 @@ def new_workbook(path: Path) -> Iterator[xlsxwriter.Workbook]:
         raise OSError(str(error)) from error
 
 
-def _write_summary(book: xlsxwriter.Workbook, summary: dict[str, Any]) -> None:
-    totals = summary["totals"]
-    groups = {STRATEGY_LABELS[name]: group for name, group in totals["strategies"].items()} | {"All": totals}
-    headings = [
-        [f"{summary['name']}, from {summary['year']}"],
-        ["Strategy", "Turbines", "MW", "GWh a year"],
-        ["Read first"],
-    ]
-    rows = [
-        headings[0],
-        [describe_basis(summary)],
-        [],
-        headings[1],
-        *([label, g["turbines"], round(g["rated_mw"], 1), round(g["net_gwh"], 1)] for label, g in groups.items()),
-        [],
-        [describe_new(summary)],
-        [],
-        headings[2],
-        *([warning] for warning in summary["warnings"]),
-        [f"{len(summary['assumptions'])} figures are assumptions: see the sheet figures."],
-    ]
-    sheet, bold = book.add_worksheet("summary"), book.add_format({"bold": True})
-    sheet.set_column(0, 0, 24)
-    sheet.set_column(1, 3, 12)
-    for number, row in enumerate(rows):
-        _write_row(sheet, number, row, bold if row in headings else None)
+def _write_summary(book: xlsxwriter.Workbook, summary: dict[str, Any], by_year: pd.DataFrame, say: Language) -> None:
+    totals, sheet, rows = summary["totals"], book.add_worksheet("summary"), count()
+    header, wrapped = book.add_format(_HEADER), book.add_format({"text_wrap": True, "valign": "top"})
+    right = book.add_format(_HEADER | {"align": "right"})
+    sheet.set_column(0, 0, 38, book.add_format({"align": "left"}))
+    sheet.set_column(1, 1, 18, book.add_format({"num_format": "#,##0"}))
+    sheet.set_column(2, 3, 18, book.add_format({"num_format": "#,##0.0"}))
+    sheet.hide_gridlines(2)
+    sheet.fit_to_pages(1, 0)
+
+    def paragraphs(*texts: str) -> None:
+        for text, row in zip(texts, rows, strict=False):
+            sheet.set_row(row, 15 * (len(text) // _PAGE_LETTERS + 1))
+            sheet.merge_range(row, 0, row, 3, "", wrapped)
+            sheet.write_string(row, 0, text, wrapped)
+
+    def table(first: str, lines: Iterable[Sequence[Any]]) -> None:
+        next(rows)
+        _write_row(sheet, row := next(rows), ["", say("Turbines"), "MW", say("GWh a year")], right)
+        sheet.write_string(row, 0, first, header)
+        for line in lines:
+            _write_row(sheet, next(rows), line)
+
+    title = say("{name}, from {year}", name=summary["name"], year=summary["year"])
+    _write_row(sheet, next(rows), [title], book.add_format({"bold": True, "font_size": 15}))
+    paragraphs(describe_basis(summary, say))
+    groups = {say(STRATEGY_LABELS[name]): group for name, group in totals["strategies"].items()} | {say("All"): totals}
+    table(say("Strategy"), ([label, g["turbines"], g["rated_mw"], g["net_gwh"]] for label, g in groups.items()))
+    paragraphs("", describe_new(summary, say), describe_land(totals["land"], say))
+    table(say("Year"), by_year[["year", "turbines", "rated_mw", "net_gwh"]].round(3).astype(object).to_numpy())
+    next(rows)
+    _write_row(sheet, next(rows), [say("Read before quoting")], header)
+    assumed = say("{n} figures are assumptions: see the sheet figures.", n=len(summary["assumptions"]))
+    paragraphs(*map(say.remark, summary["warnings"]), assumed)
 
 
 def _write_table(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame) -> None:
@@ -83,8 +103,10 @@ def _write_table(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame) -> N
     for column, header in enumerate(table.columns):
         style = next((style for ending, style in _NUMBER_FORMATS.items() if header.endswith(ending)), "General")
         longest = max(map(len, map(str, [header, *table[header].head(200)])))
-        sheet.set_column(column, column, min(longest + 3, 70), book.add_format({"num_format": style}))
-    _write_row(sheet, 0, table.columns, book.add_format({"bold": True}))
+        sheet.set_column(
+            column, column, min(max(longest + 3, 14 * (style != "General")), 70), book.add_format({"num_format": style})
+        )
+    _write_row(sheet, 0, table.columns, book.add_format(_HEADER))
     rows: Iterable[Sequence[Any]] = table.astype(object).where(table.notna(), None).itertuples(index=False)
     for number, row in enumerate(rows, 1):
         _write_row(sheet, number, row)

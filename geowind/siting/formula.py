@@ -5,6 +5,7 @@ import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from geowind.errors import InputError, suggestion
@@ -39,6 +40,7 @@ class Formula:
 
     text: str
 
+    @lru_cache(maxsize=10_000)  # noqa: B019 - formulas are tiny, and asked the same for every farm
     def metres(self, turbine: TurbineType) -> float:
         try:
             distance_m = self._evaluate(self._parse(), turbine)

@@ -1,6 +1,7 @@
 """Distance rules. Distances are measured once; a rule is then a comparison."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -109,12 +110,14 @@ class Screening:
     def allowed_in(self, years: Sequence[int]) -> Bools:
         """With the shape (site, candidate, year)."""
         in_force = np.array([[rule.in_force(year) for year in years] for rule in self.rules], dtype=bool)
-        return ~(self.blocked @ in_force.reshape(len(self.rules), len(years)))
+        # Few rules lapse, so there are few periods to tell apart.
+        periods, period = np.unique(in_force.reshape(len(self.rules), len(years)).T, axis=0, return_inverse=True)
+        return np.stack([~self.broken[..., rules & self.bans].any(axis=2) for rules in periods], axis=2)[..., period]
 
     def blocked_by(self, kind: str) -> tuple[int, int]:
         """How many sites a kind's rules close to every candidate, and how many would open without them."""
         own = np.array([rule.kind == kind for rule in self.rules], dtype=bool)
-        by_it, by_others = (np.asarray(self.blocked[..., rules].any(axis=2)) for rules in (own, ~own))
+        by_it, by_others = np.asarray(self.blocked[..., own].any(axis=2)), ~self.allowed_without(kind)
         return int(by_it.all(axis=1).sum()), int(((by_it | by_others).all(axis=1) & ~by_others.all(axis=1)).sum())
 
     def best_fit(self) -> Ints:
@@ -123,12 +126,41 @@ class Screening:
         least_blocked = broken.shape[1] - 1 - broken[:, ::-1].argmin(axis=1)
         return np.where((broken == 0).any(axis=1), broken.argmin(axis=1), least_blocked)
 
+    def required_by_kind(self, candidate: Ints) -> dict[str, Floats]:
+        """Per site, the distance of the rule that decides its verdict; NaN where none binds.
+
+        Broken rules come before those that are kept, bans before reviews, and the wider before the narrower.
+        """
+        sites = np.arange(candidate.size)
+        required_m = np.where(
+            self.binding[sites, candidate], self.required_m[self.in_wind_area.astype(int), candidate], np.nan
+        )
+        rank = np.nan_to_num(required_m + 1e6 * (2 * self.broken[sites, candidate] + self.bans), nan=-1)
+        kinds = np.array([rule.kind for rule in self.rules])
+        return {
+            kind: required_m[:, kinds == kind][sites, rank[:, kinds == kind].argmax(axis=1)]
+            for kind in dict.fromkeys(kinds.tolist())
+        }
+
+    def allowed_without(self, kind: str) -> Bools:
+        """Whether a candidate would pass on a site if a kind had no rules."""
+        others = np.array([rule.kind != kind for rule in self.rules], dtype=bool)
+        return np.asarray(~self.broken[..., others & self.bans].any(axis=2))
+
     def kinds_where(self, verdict: Bools, candidate: Ints) -> list[str]:
         """Per site, the kinds that a verdict marks for that site's candidate, joined by semicolons."""
         patterns, which = np.unique(verdict[np.arange(len(candidate)), candidate], axis=0, return_inverse=True)
         kinds = [(rule.kind for rule, marked in zip(self.rules, row, strict=True) if marked) for row in patterns]
         joined = [";".join(dict.fromkeys(some)) for some in kinds]
         return [joined[number] for number in which]
+
+
+def kind_counts(lists: Iterable[str]) -> dict[str, int]:
+    """In how many of the lists that `Screening.kinds_where` gives each kind stands."""
+    counts: Counter[str] = Counter()
+    for kinds, count in Counter(lists).items():
+        counts.update({kind: count for kind in kinds.split(";") if kind})
+    return dict(counts)
 
 
 def screen(

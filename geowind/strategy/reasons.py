@@ -3,65 +3,86 @@
 import math
 from typing import Any
 
-from geowind.errors import counted
+from geowind.language import Language
+
+FACTS = (
+    "strategy",
+    "funded_until",
+    "extension_years",
+    "extension_open_ended",
+    "repowering_year",
+    "dismantling_year",
+    "at_limit",
+    "cut_short",
+    "provisional",
+    "gain_eur",
+    "value_shut_down_eur",
+    "value_extend_eur",
+    "value_new_turbine_eur",
+    "project",
+    "why_not",
+)
+"""What `reason` reads of a turbine. `project` and `why_not` are words."""
 
 
-def euros(amount_eur: float) -> str:
-    """An amount with no more digits than the model can bear.
-
-    >>> euros(1_234_567), euros(-45_678), euros(312)
-    ('€1.2 million', '€46,000', '€310')
-    """
-    amount_eur = float(f"{abs(amount_eur):.2g}")
-    return f"€{amount_eur / 1e6:,g} million" if amount_eur >= 1e6 else f"€{amount_eur:,.0f}"
-
-
-def reason(turbine: Any, year: int) -> str:
-    """Explain a row of the decision table, which also has words for its `project`, or for `why_not`."""
-    funded = turbine.funding_end.year >= year
-    alternative = "shutting down when funding ends" if funded else "shutting down now"
-    gain = f"{euros(turbine.gain_eur)} more than {alternative}"
-    limit = ", as long as its lease, permit or age limit allows" if turbine.at_limit else ""
+def reason(turbine: Any, year: int, say: Language) -> str:
+    limit = say(", as long as its lease, permit or age limit allows") if turbine.at_limit else ""
     match turbine.strategy:
         case "repower" | "extend_then_repower":
-            caveat = "; provisional, as no settlement distance was checked" if turbine.provisional else ""
-            caveat += "; a longer horizon may favour waiting or running on" if turbine.cut_short else ""
-            return f"{_repowering(turbine, year)}: worth {gain}{caveat}."
+            caveat = say("; provisional, as no settlement distance was checked") if turbine.provisional else ""
+            caveat += say("; a longer horizon may favour waiting or running on") if turbine.cut_short else ""
+            return f"{_repowering(turbine, year, say)}: {_gain(turbine, year, say)}{caveat}."
         case "extend":
-            length = ("at least " if turbine.extension_open_ended else "") + counted(turbine.extension_years, "year")
-            return f"Run on for {length}{_after_funding(turbine, year)}{limit}: worth {gain}; {_why_not_new(turbine)}."
+            running = _running_on(turbine, year, say)
+            return f"{running}{limit}: {_gain(turbine, year, say)}; {_why_not_new(turbine, say)}."
         case "funded":
-            return f"Keep running{limit}: funded until {turbine.funding_end.year}; {_why_not_new(turbine)}."
-    when = "now" if turbine.dismantling_year == year else f"at the end of {turbine.dismantling_year - 1}"
-    cause = "its lease, permit or age limit ends" if turbine.at_limit else _why_not_longer(turbine)
-    return f"Shut down {when}: {cause}, and {_why_not_new(turbine)}."
+            funded = say("Keep running{limit}: funded until {year}", limit=limit, year=turbine.funded_until)
+            return f"{funded}; {_why_not_new(turbine, say)}."
+    if turbine.dismantling_year == year:
+        action = say("Shut down now")
+    else:
+        action = say("Shut down at the end of {year}", year=turbine.dismantling_year - 1)
+    if turbine.at_limit:
+        cause = say("its lease, permit or age limit ends")
+    else:
+        loss = say.euros(abs(turbine.value_shut_down_eur - turbine.value_extend_eur))
+        cause = say("running on would lose at least {euros}", euros=loss)
+    return say("{action}: {cause}, and {other}.", action=action, cause=cause, other=_why_not_new(turbine, say))
 
 
-def _repowering(turbine: Any, year: int) -> str:
-    building = turbine.project
-    early = ", before funding ends" if turbine.dismantling_year <= turbine.funding_end.year else ""
+def _gain(turbine: Any, year: int, say: Language) -> str:
+    euros = say.euros(abs(turbine.gain_eur))
+    if turbine.funded_until >= year:
+        return say("worth {euros} more than shutting down when funding ends", euros=euros)
+    return say("worth {euros} more than shutting down now", euros=euros)
+
+
+def _running_on(turbine: Any, year: int, say: Language) -> str:
+    if not turbine.extension_years:
+        return say("Run on with funding")
+    years = say.counted(turbine.extension_years, "year")
+    years = say("at least {years}", years=years) if turbine.extension_open_ended else years
+    if turbine.funded_until >= year:
+        return say("Run on for {years} after funding ends in {year}", years=years, year=turbine.funded_until)
+    return say("Run on for {years}", years=years)
+
+
+def _repowering(turbine: Any, year: int, say: Language) -> str:
+    project, gone = turbine.project, turbine.dismantling_year
+    early = say(", before funding ends") if gone <= turbine.funded_until else ""
     if turbine.strategy == "extend_then_repower":
-        length = f"for {counted(turbine.extension_years, 'year')}" if turbine.extension_years else "with funding"
-        return f"Run on {length}{_after_funding(turbine, year)}, then repower {building}{early}"
-    if turbine.dismantling_year < turbine.repowering_year:
-        return f"Repower {building} and dismantle the old one already in {turbine.dismantling_year}"
-    return f"Repower {building}{early or (' and run the old one until then' if turbine.repowering_year > year else '')}"
+        return _running_on(turbine, year, say) + say(", then repower {project}", project=project) + early
+    if gone < turbine.repowering_year:
+        return say("Repower {project} and dismantle the old one already in {year}", project=project, year=gone)
+    meanwhile = say(" and run the old one until then") if turbine.repowering_year > year else ""
+    return say("Repower {project}", project=project) + (early or meanwhile)
 
 
-def _after_funding(turbine: Any, year: int) -> str:
-    extends_later = turbine.extension_years and turbine.funding_end.year >= year
-    return f" after funding ends in {turbine.funding_end.year}" if extends_later else ""
-
-
-def _why_not_longer(turbine: Any) -> str:
-    return f"running on would lose at least {euros(turbine.value_shut_down_eur - turbine.value_extend_eur)}"
-
-
-def _why_not_new(turbine: Any) -> str:
+def _why_not_new(turbine: Any, say: Language) -> str:
     if turbine.why_not:
         return str(turbine.why_not)
     if math.isnan(turbine.value_new_turbine_eur):
-        return "no new turbine can be built within the horizon"
+        return say("no new turbine can be built within the horizon")
     if turbine.value_new_turbine_eur < 0:
-        return f"a new turbine would lose {euros(turbine.value_new_turbine_eur)}"
-    return "a new turbine would earn less than the old one gives up"
+        return say("a new turbine would lose {euros}", euros=say.euros(-turbine.value_new_turbine_eur))
+    return say("a new turbine would earn less than the old one gives up")

@@ -71,6 +71,14 @@ class Plans:
 
 
 @dataclass(frozen=True)
+class Cases(PerSite):
+    """Sites under several sets of rules: each site once for each verdict that it gets, in the order of the sites."""
+
+    site: Ints
+    allowed: Bools
+
+
+@dataclass(frozen=True)
 class Choice:
     table: pd.DataFrame
     score: Floats
@@ -80,11 +88,13 @@ class Choice:
     mean: Floats
 
 
-def decide(sites: Sites, outlook: Outlook, risk: Risk) -> Choice:
-    plans = Plans(len(sites.candidates), outlook)
+def decide(sites: Sites, outlook: Outlook, risk: Risk, cases: Cases | None = None) -> Choice:
+    """One row for each site, or for each case. `sites` must allow all that any of its cases does."""
+    plans, cases = Plans(len(sites.candidates), outlook), cases or Cases(np.arange(len(sites.allowed)), sites.allowed)
     old, new = plans.values(sites)
-    values, is_open = old + new, plans.open_to(sites)
-    unmasked, mean = risk.score(values, axis=2), values.mean(axis=2)
+    values, site = old + new, cases.site
+    sites = Sites(sites.old.take(site), [], cases.allowed)
+    unmasked, mean, is_open = risk.score(values, axis=2)[site], values.mean(axis=2)[site], plans.open_to(sites)
     score = np.where(is_open, unmasked, -np.inf)
 
     # Each option stands for its best plan, which is fixed before the future is known.
@@ -94,8 +104,8 @@ def decide(sites: Sites, outlook: Outlook, risk: Risk) -> Choice:
     option = ranked.max(axis=2).argmax(axis=1)
     plan = best_plans[rows[:, 0], option]
 
-    draws = np.where(available[..., None], values[rows, best_plans], np.nan)
-    new_eur = np.where(is_open & plans.builds, new.mean(axis=2), -np.inf)
+    draws = np.where(available[..., None], values[site[:, None], best_plans], np.nan)
+    new_eur = np.where(is_open & plans.builds, new.mean(axis=2)[site], -np.inf)
     # A loss is told for the earliest start: a later one only seems smaller for being discounted.
     earliest = np.where(plans.option == REPOWER, new_eur, -np.inf).argmax(axis=1)
     shown = np.where(plans.builds[plan], plan, np.where(new_eur.max(axis=1) < 0, earliest, new_eur.argmax(axis=1)))

@@ -1,6 +1,5 @@
 """What differs between runs."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -14,6 +13,7 @@ from geowind.flags import SAMPLE_WARNING
 from geowind.report.page import Page, Part
 from geowind.report.wording import STRATEGY_LABELS
 from geowind.study.outcome import Outcome
+from geowind.study.stored import read_summary, read_turbines, reading
 from geowind.study.summary import FORMAT_VERSION
 
 DECISION = ["strategy", "repowering_year", "dismantling_year", "new_turbine", "allowed_in_place"]
@@ -57,20 +57,9 @@ def compare(*folders: str | Path) -> Outcome:
 
 
 def _read(folder: Path) -> _Run:
-    try:
-        summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
-        if summary["format_version"] > FORMAT_VERSION:
-            raise InputError(f"{folder} was written by a newer geowind. Upgrade geowind to compare it.")
-        turbines = pd.read_csv(folder / "turbines.csv", dtype=str, keep_default_na=False)
-        return _Run(
-            summary,
-            turbines.drop_duplicates("id").set_index("id")[[*DECISION, "value_eur"]],
-            _totals(summary["totals"]),
-        )
-    except (OSError, ValueError, KeyError, TypeError):
-        raise InputError(
-            f"{folder} holds no readable results of `geowind run`. Run the study with --out {folder}."
-        ) from None
+    with reading(folder):
+        summary, turbines = read_summary(folder), read_turbines(folder).drop_duplicates("id").set_index("id")
+        return _Run(summary, turbines[[*DECISION, "value_eur"]], _totals(summary["totals"]))
 
 
 def _totals(totals: dict[str, Any]) -> dict[str, float]:

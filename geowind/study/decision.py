@@ -1,7 +1,8 @@
 """The decision stage: energy, siting and money brought together for each turbine."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
@@ -9,24 +10,23 @@ import pandas as pd
 
 from geowind.errors import counted, listed
 from geowind.flags import add_flag
-from geowind.siting.rules import WIND_AREA
+from geowind.siting.rules import WIND_AREA, kind_counts
 from geowind.strategy.farm.worth import PRIVILEGE_YEARS
 from geowind.strategy.old_turbines import break_even_price_eur_mwh
 from geowind.strategy.outlook import Outlook
-from geowind.strategy.reasons import reason
-from geowind.strategy.stopping import STRATEGIES
+from geowind.strategy.reasons import FACTS, reason
 from geowind.study import totals
 from geowind.study.batches import in_batches
 from geowind.study.energy import Energy
 from geowind.study.inputs import Inputs
-from geowind.study.layouts.common import Layout, Plan, fleet_totals
+from geowind.study.layouts.common import Layout, Plan
 from geowind.study.layouts.farm import ByFarm
 from geowind.study.layouts.in_place import LEAST_SPACING_ROTORS, InPlace
 from geowind.study.sensitivity import sensitivity
 from geowind.study.settings import Settings
 from geowind.study.sites import last_funded_day, make_outlook, old_turbines, trade_tax
-from geowind.study.siting import Siting, kind_counts
-from geowind.units import WGS84, Bools
+from geowind.study.siting import Siting
+from geowind.units import WGS84, Bools, Floats
 
 GERMANY = (5.8, 47.2, 15.1, 55.1)
 SOUTHERN_REGION_NORTH_LAT = 50.4
@@ -34,13 +34,15 @@ SOUTHERN_REGION_NORTH_LAT = 50.4
 
 @dataclass(frozen=True)
 class Decision:
+    """What comes of one set of rules."""
+
+    siting: Siting
+    plan: Plan
     turbines: gpd.GeoDataFrame
     new_turbines: gpd.GeoDataFrame
-    farms: gpd.GeoDataFrame
+    course: totals.Years
     totals_by_year: pd.DataFrame
     totals_by_area: pd.DataFrame
-    sensitivity: pd.DataFrame
-    warnings: list[str]
 
 
 class Decider:
@@ -55,67 +57,69 @@ class Decider:
             ByFarm(energy, outlook, inputs) if by_farm else InPlace(energy, outlook, inputs.settings, inputs.progress)
         )
 
-    def decide(self, siting: Siting) -> Decision:
-        energy, settings, outlook = self.energy, self._settings, self._outlook
-        plan = self.layout.plan(siting)
-        table, built = self._turbines(plan, siting), with_sizes(plan.built, settings)
-        course = totals.through_the_years(table, built, energy, settings)
-        new = _new_turbines(built, table, course, energy)
+    def decide(self, sitings: Sequence[Siting], stage: str = "Repowering") -> Iterator[Decision]:
+        """Each set of rules gets what it would get alone, in far less time."""
+        for siting, plan in zip(sitings, self.layout.plans(sitings, stage), strict=True):
+            table, built = self._turbines(plan, siting), with_sizes(plan.built, self._settings)
+            course = totals.through_the_years(table, built, self.energy, self._settings)
+            new = _new_turbines(built, table, course, self.energy)
+            self._flag(table, new, plan)
+            by_area = totals.by_area(table, new, course, self._inputs.boundaries(table))
+            yield Decision(siting, plan, table, new, course, totals.by_year(table, new, course), by_area)
 
-        crowded, untaxed = table["id"].isin(new["replaces"][new["crowded"]]).to_numpy(), trade_tax(table, settings)[1]
-        add_flag(table, untaxed, "municipality not in the trade-tax table: default multiplier used")
-        add_flag(table, _undated(energy.table), "funding taken to have just ended")
+    def sensitivity(self, decision: Decision) -> pd.DataFrame:
+        return sensitivity(self.layout, decision.plan, decision.siting, self._outlook, self._settings)
+
+    def warnings(self, decision: Decision) -> list[str]:
+        table, new = decision.turbines, decision.new_turbines
+        return [
+            *_concerns(table, self._outlook, _crowded(table, new), trade_tax(table, self._settings)[1], self.energy),
+            *_about_the_new(new, table, self._settings),
+            *_why_none_is_built(table, self._outlook),
+        ]
+
+    def _turbines(self, plan: Plan, siting: Siting) -> gpd.GeoDataFrame:
+        choice, names = plan.choice, [turbine.name for turbine in siting.candidates]
+        table = self._standing.join([siting.columns(), choice])
+        table["break_even_price_eur_mwh"] = self._break_even_eur_mwh
+        table["new_turbine"] = np.array([*names, ""], dtype=object)[choice["candidate"]]
+        facts = choice.assign(funded_until=table["funding_end"].dt.year)[list(FACTS)].astype(object)
+        year, say = self._outlook.year, self._settings.say
+        table["reason"] = [reason(turbine, year, say) for turbine in facts.itertuples()]
+        return table.drop(columns=["candidate", "at_limit", "cut_short", "project", "why_not"])
+
+    def _flag(self, table: pd.DataFrame, new: pd.DataFrame, plan: Plan) -> None:
         add_flag(table, plan.choice["cut_short"], "a longer horizon may change this choice")
+        crowded = _crowded(table, new)
         add_flag(
             table, crowded, f"the new turbine would have a neighbour within {LEAST_SPACING_ROTORS} rotor diameters"
         )
         idle = (table["repowering_year"] - table["dismantling_year"] > PRIVILEGE_YEARS).fillna(False)
         add_flag(table, idle, "outside wind areas, leave it standing until 24 months before the new turbine starts")
-        return Decision(
-            table,
-            new,
-            totals.by_farm(table, new, course),
-            totals.by_year(table, new, course),
-            totals.by_area(table, new, course, self._inputs.boundaries(table)),
-            sensitivity(self.layout, plan, siting, outlook, settings),
-            [
-                *_concerns(table, outlook, crowded, untaxed, energy),
-                *_about_the_new(new, table, settings),
-                *_why_none_is_built(table, outlook),
-            ],
-        )
 
-    def totals(self, siting: Siting) -> dict[str, Any]:
-        """A step of a sweep."""
-        plan = self.layout.plan(siting)
-        table, built = self.energy.table.join(plan.choice), with_sizes(plan.built, self._settings)
-        new = _new_turbines(
-            built, table, totals.through_the_years(table, built, self.energy, self._settings), self.energy
-        )
-        return {
-            **fleet_totals(table["strategy"].to_numpy(), table["value_eur"].to_numpy()),
-            **{f"{name}_mw": table["rated_kw"][table["strategy"] == name].sum() / 1000 for name in STRATEGIES},
-            "new_turbines": len(new),
-            "new_provisional": int(new["provisional"].sum()),
-            "new_mw": new["rated_kw"].sum() / 1000,
-            "new_gwh": new["net_mwh"].sum() / 1000,
-        }
+    @cached_property
+    def _standing(self) -> gpd.GeoDataFrame:
+        table = self.energy.table.assign(funding_end=last_funded_day(self.energy.table, self._outlook))
+        untaxed = trade_tax(table, self._settings)[1]
+        add_flag(table, untaxed, "municipality not in the trade-tax table: default multiplier used")
+        add_flag(table, _undated(self.energy.table), "funding taken to have just ended")
+        return table
 
-    def _turbines(self, plan: Plan, siting: Siting) -> gpd.GeoDataFrame:
-        table, outlook, choice = self.energy.table, self._outlook, plan.choice
-        old, names = old_turbines(self.energy, self._settings, outlook), [turbine.name for turbine in siting.candidates]
+    @cached_property
+    def _break_even_eur_mwh(self) -> Floats:
+        old, outlook = old_turbines(self.energy, self._settings, self._outlook), self._outlook
         prices = in_batches(
             lambda rows: break_even_price_eur_mwh(old.take(rows), outlook),
-            len(table),
+            len(self.energy.table),
             max(outlook.futures.draws // 4, 1),
             "Break-even",
             self._inputs.progress,
         )
-        table = table.assign(funding_end=last_funded_day(table, outlook)).join(siting.columns()).join(choice)
-        table["break_even_price_eur_mwh"] = np.concatenate(prices)
-        table["new_turbine"] = np.array([*names, ""], dtype=object)[choice["candidate"]]
-        table["reason"] = [reason(turbine, outlook.year) for turbine in table.itertuples()]
-        return table.drop(columns=["candidate", "at_limit", "cut_short", "project", "why_not"])
+        return np.concatenate(prices)
+
+
+def _crowded(table: pd.DataFrame, new: pd.DataFrame) -> Bools:
+    return table["id"].isin(new["replaces"][new["crowded"]]).to_numpy()
 
 
 def with_sizes(built: pd.DataFrame, settings: Settings) -> pd.DataFrame:

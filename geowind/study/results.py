@@ -1,5 +1,6 @@
 """What a run gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -7,11 +8,11 @@ from typing import Any
 
 import geopandas as gpd
 import pandas as pd
-import shapely
 
+from geowind.inputs.languages import read_language
 from geowind.report.files import write_all, write_csv, write_json
 from geowind.report.geopackage import write_geopackage
-from geowind.report.map import write_map
+from geowind.report.page import template
 from geowind.report.wording import notes
 from geowind.report.workbook import write_workbook
 
@@ -27,6 +28,21 @@ _TABLES = (
     "sensitivity",
 )
 _LAYERS = ("turbines", "new_turbines", "farms", "exclusion_zones", "available_land")
+
+
+class Deferred:
+    """A text that is made when first wanted: the map's slider takes longer than the run itself."""
+
+    def __init__(self, source: Callable[[], str] | str) -> None:
+        self._source = source
+
+    def __call__(self) -> str:
+        if callable(self._source):
+            self._source = self._source()
+        return self._source
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Deferred, (self(),)
 
 
 @dataclass(frozen=True)
@@ -46,7 +62,11 @@ class Results:
     sensitivity: pd.DataFrame = field(repr=False)
     summary: dict[str, Any] = field(repr=False)
     _inputs: list[Path] = field(repr=False)
-    _region: shapely.Geometry | None = field(default=None, repr=False)
+    _map: Deferred = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        """The map, for Jupyter."""
+        return template("notebook.html.j2").render(page=self._map(), name=self.summary["name"])
 
     def write(self, folder: str | Path) -> None:
         """Write every output into a folder. If anything fails, the files that were there stay as they were."""
@@ -55,13 +75,14 @@ class Results:
 
         tables = {name: getattr(self, name) for name in _TABLES if getattr(self, name) is not None}
         layers = {name: getattr(self, name) for name in _LAYERS}
+        say, page = read_language(self.summary["settings"]["language"]), self._map()
         write_all(
             Path(folder),
             {
                 **{f"{name}.csv": partial(write_csv, table) for name, table in tables.items()},
-                "results.gpkg": partial(write_geopackage, layers, notes(self.summary)),
-                "results.xlsx": partial(write_workbook, tables, self.summary),
-                "map.html": partial(write_map, layers, self._region, self.summary),
+                "results.gpkg": partial(write_geopackage, layers, notes(self.summary, say), say=say),
+                "results.xlsx": partial(write_workbook, tables, self.summary, say),
+                "map.html": lambda path: path.write_text(page, encoding="utf-8"),
                 "report.html": run_page(self.summary, self.sensitivity).write,
                 **(
                     {}

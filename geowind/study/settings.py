@@ -10,9 +10,11 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, fie
 from geowind.errors import suggestion
 from geowind.inputs.atlas import AtlasLevel
 from geowind.inputs.fleet_columns import GLOSSARY
+from geowind.inputs.languages import read_language
 from geowind.inputs.layers import Source
 from geowind.inputs.presets import ECONOMIC_PRESETS, read_default_turbines
 from geowind.inputs.rule_sets import Distance
+from geowind.language import Language
 from geowind.schema import NonNegative, Positive, Section, Share
 from geowind.siting.formula import Formula
 from geowind.strategy.economics import Economics
@@ -227,6 +229,10 @@ class IncentiveSettings(Section):
     auctions: Annotated[int, Field(ge=1, le=10_000)] = 500
 
 
+class MapSettings(Section):
+    slider: bool = True
+
+
 class Calendar(Section):
     """What must be known before a preset can be laid under the rest."""
 
@@ -236,6 +242,7 @@ class Calendar(Section):
 class Settings(Calendar):
     name: Name
     sample: bool = False
+    language: Literal["en", "de"] = "en"
     seed: Annotated[int, Field(ge=0)] = 1
     region: Area | None = None
     boundaries: BoundarySettings | None = None
@@ -248,6 +255,7 @@ class Settings(Calendar):
     economics: EconomicSettings
     risk: Risk
     incentives: IncentiveSettings = IncentiveSettings()
+    map: MapSettings = MapSettings()
 
     @model_validator(mode="after")
     def _one_limit_per_kind(self) -> Self:
@@ -262,6 +270,10 @@ class Settings(Calendar):
     @property
     def power_curves(self) -> dict[str, Path]:
         return self.fleet.power_curves if self.fleet else {}
+
+    @property
+    def say(self) -> Language:
+        return read_language(self.language)
 
     def candidates(self) -> list[TurbineType]:
         return [candidate.type() for candidate in self.repowering.turbines]

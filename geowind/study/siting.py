@@ -1,7 +1,7 @@
 """The siting stage: each site's distance to each kind of layer, and what the rules make of it."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 
@@ -11,8 +11,9 @@ import shapely
 
 from geowind.errors import counted, suggestion
 from geowind.inputs.rule_sets import RuleSet, read_kinds
+from geowind.language import Language
 from geowind.siting.distance import depth_m, distance_m
-from geowind.siting.rules import NOT_ASSESSED, WIND_AREA, Screening, Survey, screen
+from geowind.siting.rules import NOT_ASSESSED, WIND_AREA, Screening, Survey, kind_counts, screen
 from geowind.siting.zones import as_area, polygons_of
 from geowind.study.cache import Arrays, cached
 from geowind.study.layers import KindLayers, StudyLayers
@@ -43,9 +44,11 @@ class Siting:
         return self.screening.in_year(self.year)
 
     def take(self, sites: Ints) -> "Siting":
-        return replace(
-            self, surveys={kind: found.take(sites) for kind, found in self.surveys.items()}, states=self.states[sites]
-        )
+        return replace(self, surveys=take_surveys(self.surveys, sites), states=self.states[sites])
+
+    def keeping(self, kind: str, distance: str) -> "Siting":
+        """With another distance from one kind, as if the study had set it."""
+        return replace(self, rule_set=self.rule_set.overlaid({kind: distance}))
 
     def columns(self) -> pd.DataFrame:
         """The result columns, with the verdicts on the candidate that fits each site best."""
@@ -54,9 +57,12 @@ class Siting:
             screening.allowed.any(axis=1),
             np.array([turbine.name for turbine in self.candidates], dtype=object),
         )
+        required_m = screening.required_by_kind(best)
         return pd.DataFrame(
             {
                 **{f"distance_{kind}_m": found.distance_m for kind, found in self.surveys.items()},
+                **{f"required_{kind}_m": required_m[kind] for kind in self.surveys if kind in required_m},
+                "checked_turbine": names[best],
                 "allowed_in_place": allowed,
                 "largest_allowed": np.where(allowed, names[best], ""),
                 "blocked_by": screening.kinds_where(screening.blocked, best),
@@ -76,21 +82,34 @@ class Siting:
             }
         )
 
-    def obstacles(self) -> list[str]:
+    def obstacles(self, say: Language) -> list[str]:
         """Per site, in words, the rules that block the candidate that fits best."""
         screening, best = self.earliest, self.earliest.best_fit()
-        blocked = screening.blocked[np.arange(best.size), best]
+        blocked, words = screening.blocked[np.arange(best.size), best], [list[str]() for _ in best]
 
-        def words(site: int) -> dict[str, str]:
-            required_m, said = screening.required_m[int(screening.in_wind_area[site]), best[site]], {}
-            for column in sorted(np.flatnonzero(blocked[site]), key=lambda column: required_m[column]):
-                kind = screening.rules[column].kind
-                found_m, name = self.surveys[kind].distance_m[site], kind.replace("_", " ")
-                away = f"{name} {np.floor(found_m):,.0f} m away, {np.ceil(required_m[column]):,.0f} m needed"
-                said[kind] = "not within a wind area" if kind == WIND_AREA else away if found_m else f"inside {name}"
-            return said
+        @cache
+        def worded(kind: str, found_m: float, needed_m: float) -> str:
+            name = say(kind).replace("_", " ")
+            if kind == WIND_AREA or found_m < 0:
+                return say("not within a wind area") if kind == WIND_AREA else say("inside {kind}", kind=name)
+            found, needed = say.number(found_m), say.number(needed_m)
+            return say("{kind} {found} m away, {needed} m needed", kind=name, found=found, needed=needed)
 
-        return [" and ".join(words(site).values()) if blocked[site].any() else "" for site in range(best.size)]
+        for kind, required_m in screening.required_by_kind(best).items():
+            (sites,) = np.nonzero(blocked[:, [rule.kind == kind for rule in screening.rules]].any(axis=1))
+            found_m = whole_metres(self.surveys[kind].distance_m[sites]) if sites.size else sites
+            for site, *metres in zip(sites, found_m.tolist(), np.ceil(required_m[sites]).tolist(), strict=True):
+                words[site].append(worded(kind, *metres))
+        return [say(" and ").join(some) for some in words]
+
+
+def whole_metres(distance_m: Floats) -> Floats:
+    """Rounded down, so that none seems to meet a rule that it breaks; -1 inside."""
+    return np.where(distance_m == 0, -1, np.floor(distance_m))
+
+
+def take_surveys(surveys: Mapping[str, Survey], sites: Ints) -> dict[str, Survey]:
+    return {kind: found.take(sites) for kind, found in surveys.items()}
 
 
 def reach_m(rule_set: RuleSet, candidates: Sequence[TurbineType]) -> float:
@@ -148,12 +167,6 @@ def unmatched_kinds(layers: StudyLayers, rule_set: RuleSet) -> list[str]:
                 f"Your rule for {rule.kind} has no effect, as no layer is of that kind (there are: {kinds})."
             )
     return warnings
-
-
-def kind_counts(kinds: pd.Series) -> dict[str, int]:
-    """In how many rows each kind is listed."""
-    listed = kinds.astype(object).str.split(";").explode()
-    return {kind: int(count) for kind, count in listed[listed != ""].value_counts(sort=False).items()}
 
 
 def describe_unchecked(table: pd.DataFrame, noun: str = "turbine") -> list[str]:

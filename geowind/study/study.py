@@ -2,22 +2,23 @@
 
 import logging
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 
-from geowind.study.decision import Decider
+from geowind.study.decision import Decider, Decision
 from geowind.study.energy import Energy
 from geowind.study.file import read_study
 from geowind.study.inputs import Inputs
 from geowind.study.outcome import Outcome
-from geowind.study.results import Results
+from geowind.study.results import Deferred, Results
 from geowind.study.siting import describe_unchecked
 from geowind.study.summary import summarise
 from geowind.study.sweep import read_variations, sweep
+from geowind.study.totals import by_farm
 
 _LOG = logging.getLogger("geowind")
 
@@ -72,26 +73,32 @@ class Study:
         inputs = self._inputs
         wind, siting = inputs.wind, inputs.siting  # every file is opened before the long work starts
         variations = read_variations(vary, inputs)
-        decision = self._decider.decide(siting)
+        (decision,) = self._decider.decide([siting])
         warnings = [
             *inputs.fleet_warnings(),
             *inputs.file.warnings,
             *self._decider.energy.warnings,
-            *decision.warnings,
+            *self._decider.warnings(decision),
             *inputs.siting_warnings(),
             *describe_unchecked(decision.turbines),
             *inputs.rule_set.notes,
         ]
         self._warn(warnings)
+        land, summary = self.land(), summarise(inputs, decision, wind.paths, warnings)
         return Results(
-            **{name: table for name, table in vars(decision).items() if name != "warnings"},
-            **self.land(),
+            turbines=decision.turbines,
+            new_turbines=decision.new_turbines,
+            farms=by_farm(decision.turbines, decision.new_turbines, decision.course),
+            totals_by_year=decision.totals_by_year,
+            totals_by_area=decision.totals_by_area,
+            sensitivity=self._decider.sensitivity(decision),
+            **land,
             blocking=self.blocking(),
             left_out=inputs.fleet.left_out,
             sweep=sweep(variations, inputs, self._decider) if variations else None,
-            summary=summarise(inputs, decision, wind.paths, warnings),
+            summary=summary,
             _inputs=inputs.file.named_files(),
-            _region=inputs.region,
+            _map=Deferred(partial(self._map, decision, land, summary)),
         )
 
     def incentives(self) -> Outcome:
@@ -101,6 +108,13 @@ class Study:
         outcome = incentives(self._inputs)
         self._warn(outcome.summary["warnings"])
         return outcome
+
+    def _map(self, decision: Decision, land: dict[str, gpd.GeoDataFrame], summary: dict[str, Any]) -> str:
+        from geowind.study.slider import make_map  # matplotlib is slow to import
+
+        page = make_map(self._inputs, self._decider, decision, land, summary)
+        self._inputs.progress("Writing", 0)
+        return page
 
     @cached_property
     def _standing_energy(self) -> Energy:

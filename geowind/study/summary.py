@@ -13,12 +13,11 @@ import pandas as pd
 import geowind
 from geowind.inputs.files import LAYERS, fingerprint
 from geowind.inputs.rule_sets import RuleSet
-from geowind.siting.rules import NOT_ASSESSED, WIND_AREA
+from geowind.siting.rules import NOT_ASSESSED, WIND_AREA, kind_counts
 from geowind.strategy.stopping import STRATEGIES
 from geowind.study.decision import Decision
 from geowind.study.file import StudyFile
 from geowind.study.inputs import Inputs
-from geowind.study.siting import kind_counts
 
 FORMAT_VERSION = 1
 _LIBRARIES = ("numpy", "pandas", "shapely", "pyproj", "rasterio", "xarray", "numba", "windpowerlib")
@@ -27,7 +26,7 @@ _LIBRARIES = ("numpy", "pandas", "shapely", "pyproj", "rasterio", "xarray", "num
 def summarise(inputs: Inputs, decision: Decision, wind_files: list[Path], warnings: list[str]) -> dict[str, Any]:
     land = {name: _rounded(figure) for name, figure in inputs.land.figures(inputs.siting).items()}
     return describe_study(inputs.file, inputs.rule_set, wind_files, warnings) | {
-        "totals": _totals(decision.turbines, decision.new_turbines) | {"farms": len(decision.farms), "land": land},
+        "totals": totals_of(decision) | {"farms": decision.turbines["farm"].nunique(), "land": land},
         "left_out": {reason: int(count) for reason, count in inputs.fleet.left_out["reason"].value_counts().items()},
         "unchecked": kind_counts(decision.turbines["unchecked"]),
     }
@@ -79,7 +78,9 @@ def _versions() -> dict[str, str]:
     return {"geowind": geowind.__version__, "python": platform.python_version(), **libraries}
 
 
-def _totals(turbines: pd.DataFrame, new: pd.DataFrame) -> dict[str, Any]:
+def totals_of(decision: Decision) -> dict[str, Any]:
+    turbines, new = decision.turbines, decision.new_turbines
+
     def of(rows: pd.DataFrame) -> dict[str, Any]:
         return {
             "turbines": len(rows),

@@ -1,9 +1,7 @@
 """The laboratory: a study tried again for each step of a distance or of the turbine's size."""
 
-import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,12 +9,15 @@ import numpy as np
 import pandas as pd
 
 from geowind.errors import InputError, suggestion
-from geowind.siting.rules import WIND_AREA
-from geowind.study.decision import Decider
+from geowind.siting.rules import WIND_AREA, kind_counts
+from geowind.strategy.stopping import STRATEGIES
+from geowind.study.decision import Decider, Decision
 from geowind.study.inputs import Inputs
 from geowind.study.land import Land
-from geowind.study.siting import Siting, kind_counts, reach_m
+from geowind.study.layouts.common import fleet_totals
+from geowind.study.siting import Siting, reach_m
 from geowind.study.variation import SIZES, Variation
+from geowind.units import WORKERS
 
 _COUNTS = ("allowed_unchecked", "blocked", "blocked_alone")
 
@@ -44,12 +45,9 @@ def sweep(variations: Sequence[Variation], inputs: Inputs, decider: Decider | No
     rows = []
     for variation in variations:
         steps = list(_steps(variation, inputs))
-        with ThreadPoolExecutor(os.cpu_count()) as pool:  # land is measured while the farms are planned
+        with ThreadPoolExecutor(WORKERS) as pool:  # land is measured while the farms are planned
             allowed = pool.map(partial(_allowed, variation.kind, inputs.land), [siting for *_, siting in steps])
-            decided = []
-            for _, varied, siting in steps:
-                decided.append((decider if varied is inputs else Decider(varied)).totals(siting) if decider else {})
-                inputs.progress(f"Varying {variation.kind}", len(decided) / (len(steps) + 1))
+            decided = list(map(_totals, _decisions(variation, steps, decider))) if decider else [{}] * len(steps)
             rows += [
                 _describe_step(variation, value, siting) | a | d
                 for (value, _, siting), a, d in zip(steps, allowed, decided, strict=True)
@@ -63,8 +61,28 @@ def _steps(variation: Variation, inputs: Inputs) -> Iterator[tuple[float, Inputs
             varied = inputs.with_turbine(variation.resized(inputs.settings.repowering.turbines[0], value))
             yield value, varied, varied.siting
         else:
-            rule_set = inputs.rule_set.overlaid({variation.kind: variation.distance(value)})
-            yield value, inputs, replace(inputs.siting, rule_set=rule_set)
+            yield value, inputs, inputs.siting.keeping(variation.kind, variation.distance(value))
+
+
+def _decisions(variation: Variation, steps: list[tuple[float, Inputs, Siting]], decider: Decider) -> Iterator[Decision]:
+    stage = f"Varying {variation.kind}"
+    if variation.kind in SIZES:
+        for _, varied, siting in steps:
+            yield from Decider(varied).decide([siting], stage)
+    else:
+        yield from decider.decide([siting for *_, siting in steps], stage)
+
+
+def _totals(decision: Decision) -> dict[str, Any]:
+    table, new = decision.turbines, decision.new_turbines
+    return {
+        **fleet_totals(table["strategy"].to_numpy(), table["value_eur"].to_numpy()),
+        **{f"{name}_mw": table["rated_kw"][table["strategy"] == name].sum() / 1000 for name in STRATEGIES},
+        "new_turbines": len(new),
+        "new_provisional": int(new["provisional"].sum()),
+        "new_mw": new["rated_kw"].sum() / 1000,
+        "new_gwh": new["net_mwh"].sum() / 1000,
+    }
 
 
 def _describe_step(variation: Variation, value: float, siting: Siting) -> dict[str, Any]:

@@ -45,10 +45,11 @@ def write_sites(inputs: Inputs, vary: Sequence[str], folder: Path) -> RulesTried
     study = Study(inputs)
     sites, sweep, blocking = study.sites(), study.sweep(*vary) if vary else None, study.blocking()
     tables = {"sites.csv": sites, "blocking.csv": blocking, "left_out.csv": inputs.fleet.left_out}
-    notes = [("warning", text) for text in study.warnings]
+    say = inputs.settings.say
+    notes = [("warning", say.remark(text)) for text in study.warnings]
     others = {
-        "land.gpkg": partial(write_geopackage, study.land(), notes),
-        "sites.gpkg": partial(write_geopackage, {"sites": sites}, notes),
+        "land.gpkg": partial(write_geopackage, study.land(), notes, say=say),
+        "sites.gpkg": partial(write_geopackage, {"sites": sites}, notes, say=say),
     }
     if sweep is not None:
         from geowind.report.pages.sweep import sweep_page  # matplotlib is slow to import

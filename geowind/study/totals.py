@@ -14,7 +14,7 @@ from geowind.study.energy import Energy
 from geowind.study.settings import Settings
 from geowind.units import WGS84, Bools, Floats
 from geowind.wind.losses import ageing
-from geowind.wind.wakes import Rotors, exposure_of, wake_loss
+from geowind.wind.wakes import Rotors, exposure_of, wake_losses
 
 FARM_OUTLINE_M = 150.0
 
@@ -47,12 +47,10 @@ def through_the_years(turbines: pd.DataFrame, built: pd.DataFrame, energy: Energ
 
     wake = np.tile(energy.wake[home, variant], (years.size, 1))
     # Turbines on old spots are too dense to be built, so they keep the wakes of today's neighbours.
-    for row, stands in enumerate(running) if energy.exposures and settings.repowering.layout == "farm" else ():
-        if row and (stands == running[row - 1]).all():
-            wake[row] = wake[row - 1]
-        elif stands.any():
-            exposure = exposure_of(energy.exposures or [], home[stands], variant[stands])
-            wake[row, stands] = wake_loss(rotors.take(stands), exposure, Rotors.joined([rotors.take(stands), outside]))
+    if energy.exposures and settings.repowering.layout == "farm":
+        standing = np.pad(running, ((0, 0), (0, outside.lon.size)), constant_values=True)
+        exposure = exposure_of(energy.exposures, home, variant)
+        wake = wake_losses(rotors, exposure, Rotors.joined([rotors, outside]), standing)
 
     free_mwh = (
         energy.net_mwh[home, variant] / (1 - energy.wake[home, variant]) * np.append(np.ones(count), built["wind"])
@@ -73,6 +71,8 @@ def by_year(turbines: pd.DataFrame, new: pd.DataFrame, course: Years) -> pd.Data
             "turbines": course.running.sum(axis=1),
             "rated_mw": course.running @ course.rated_kw / 1000,
             "net_gwh": course.net_mwh.sum(axis=1) / 1000,
+            "new_mw": course.running[:, len(turbines) :] @ course.rated_kw[len(turbines) :] / 1000,
+            "new_gwh": course.net_mwh[:, len(turbines) :].sum(axis=1) / 1000,
             "dismantled": gone.sum(axis=1),
             "dismantled_mw": gone @ turbines["rated_kw"].to_numpy() / 1000,
             "built": come.sum(axis=1),
@@ -98,17 +98,20 @@ def by_farm(turbines: pd.DataFrame, new: pd.DataFrame, course: Years) -> gpd.Geo
 
 def by_area(turbines: pd.DataFrame, new: pd.DataFrame, course: Years, boundaries: Boundaries | None) -> pd.DataFrame:
     """By the boundaries' areas; without any, by municipality key, where a new turbine counts with the old one."""
+    lon, lat = (np.append(turbines[axis], new[axis]) for axis in ("lon", "lat"))
     if boundaries is None:
         keys = np.append(turbines["municipality"], turbines.set_index("id")["municipality"][new["replaces"]])
-        table = _before_and_after(keys, turbines, course).rename_axis("key").reset_index()
-        return table.assign(area=table["key"].replace("", "unknown"))[["area", *table.columns]]
-    lon, lat = (np.append(turbines[axis], new[axis]) for axis in ("lon", "lat"))
-    names, keys = (
-        np.array([*texts, last], dtype=object)
-        for texts, last in ((boundaries.names, "outside the boundaries"), (boundaries.keys, ""))
+        names = np.where(keys == "", "unknown", keys)
+    else:
+        found = boundaries.holding(lon, lat)
+        names, keys = (
+            np.array([*texts, last], dtype=object)[found]
+            for texts, last in ((boundaries.names, "outside the boundaries"), (boundaries.keys, ""))
+        )
+    middles = pd.DataFrame({"lon": lon, "lat": lat}).groupby([names, keys]).mean()
+    return (
+        _before_and_after([names, keys], turbines, course).assign(**middles).rename_axis(["area", "key"]).reset_index()
     )
-    found = boundaries.holding(lon, lat)
-    return _before_and_after([names[found], keys[found]], turbines, course).rename_axis(["area", "key"]).reset_index()
 
 
 def _before_and_after(group: np.ndarray | list[np.ndarray], turbines: pd.DataFrame, course: Years) -> pd.DataFrame:

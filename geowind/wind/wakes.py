@@ -7,7 +7,7 @@ import numpy as np
 
 from geowind.plane import cartesian_m, offsets_m, pairs_within
 from geowind.turbine import TurbineType
-from geowind.units import Floats, Ints, PerSite
+from geowind.units import Bools, Floats, Ints, PerSite
 from geowind.wind import weibull
 from geowind.wind.power_curve import SPEEDS_MS, STEP_MS
 
@@ -19,6 +19,7 @@ INDUCTION = 0.276
 SHADES = np.array([0, 0.04, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0])
 """How deep a rotor stands in wakes: 1 is just behind an equal one."""
 DIRECTIONS = 360
+_SINES, _COSINES = (wave(2 * np.pi * np.arange(DIRECTIONS) / DIRECTIONS) for wave in (np.sin, np.cos))
 
 
 @dataclass(frozen=True)
@@ -73,16 +74,26 @@ def response(power_kw: Floats, curve: Ints, a_ms: Floats, k: Floats) -> Floats:
 
 def wake_loss(targets: Rotors, exposure: Exposure, sources: Rotors) -> Floats:
     """The share of energy that each target loses to the sources. A source on the target's own spot is the target."""
+    return wake_losses(targets, exposure, sources, np.ones((1, sources.lon.size), dtype=bool))[0]
+
+
+def wake_losses(targets: Rotors, exposure: Exposure, sources: Rotors, standing: Bools) -> Floats:
+    """The same by (period, target), where each source (column) stands through one unbroken run of periods."""
     target, source, _ = pairs_within(
         cartesian_m(targets.lon, targets.lat), cartesian_m(sources.lon, sources.lat), REACH_M
     )
     east_m, north_m = offsets_m(sources.lon[source], sources.lat[source], targets.lon[target], targets.lat[target])
     rise_m = sources.hub_height_m[source] - targets.hub_height_m[target]
-    pairs = np.stack(
-        [np.hypot(east_m, north_m), np.arctan2(east_m, north_m), rise_m, sources.diameter_m[source] / 2], axis=1
-    )
+    first = standing.argmax(axis=0)
+    spans = np.column_stack([first, first + standing.sum(axis=0)])[source]
+    pairs = np.column_stack([east_m, north_m, np.arctan2(east_m, north_m), rise_m, sources.diameter_m[source] / 2])
     starts = np.searchsorted(target, np.arange(targets.lon.size + 1))
-    return _losses(pairs, starts, targets.diameter_m / 2, exposure.decay, exposure.rose, exposure.response)
+    losses, changes = np.zeros((len(standing), targets.lon.size)), np.zeros((len(standing) + 1, DIRECTIONS + 1))
+    decay, rose, lost = (
+        np.ascontiguousarray(part, float) for part in (exposure.decay, exposure.rose, exposure.response)
+    )
+    _losses(pairs, spans, starts, targets.diameter_m / 2, decay, rose, lost, changes, losses)
+    return losses
 
 
 def _deficit(power_kw: Floats) -> Floats:
@@ -95,31 +106,62 @@ def _deficit(power_kw: Floats) -> Floats:
     return 2 * np.interp(best, yields / yields[-1], induction) * (power_kw > 0)
 
 
-@numba.njit(cache=True, nogil=True)
-def _losses(pairs: Floats, starts: Ints, radius_m: Floats, decay: Floats, rose: Floats, lost: Floats) -> Floats:
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def _losses(
+    pairs: Floats,
+    spans: Ints,
+    starts: Ints,
+    radius_m: Floats,
+    decay: Floats,
+    rose: Floats,
+    lost: Floats,
+    changes: Floats,
+    losses: Floats,
+) -> None:
+    """`changes` takes what each period adds to the squared shade by direction; its last column, whether it adds any."""
     step, sectors = 2 * np.pi / DIRECTIONS, rose.shape[1]
-    losses = np.zeros(radius_m.size)
     for target in range(radius_m.size):
-        squares = np.zeros(DIRECTIONS)
-        for distance, bearing, rise, source_radius in pairs[starts[target] : starts[target + 1]]:
-            if distance < 5:
+        changes.fill(0.0)
+        for pair in range(starts[target], starts[target + 1]):
+            east, north, bearing, rise, source_radius = pairs[pair]
+            (comes, goes), distance = spans[pair], np.sqrt(east**2 + north**2)
+            if distance < 5 or comes == goes:
                 continue
+            changes[comes, -1] = changes[goes, -1] = 1
             widest = np.arcsin(min((source_radius + radius_m[target]) / distance + decay[target], 1.0))
-            for direction in range(
-                int(np.ceil((bearing - widest) / step)), int(np.floor((bearing + widest) / step)) + 1
-            ):
-                angle = direction * step - bearing
-                wake_radius = source_radius + decay[target] * distance * np.cos(angle)
-                covered = _covered(radius_m[target], wake_radius, np.hypot(distance * np.sin(angle), rise))
-                squares[direction % DIRECTIONS] += (covered * (source_radius / wake_radius) ** 2) ** 2
-        shaded = np.interp(np.sqrt(squares), SHADES, lost[target])
-        for direction in range(DIRECTIONS):
-            sector = int(direction * sectors / DIRECTIONS + 0.5) % sectors
-            losses[target] += shaded[direction] * rose[target, sector] * sectors / DIRECTIONS
-    return losses
+            for turn in range(int(np.ceil((bearing - widest) / step)), int(np.floor((bearing + widest) / step)) + 1):
+                direction = turn % DIRECTIONS
+                sine, cosine = _SINES[direction], _COSINES[direction]
+                wake_radius = source_radius + decay[target] * (east * sine + north * cosine)
+                covered = _covered(
+                    radius_m[target], wake_radius, np.sqrt((east * cosine - north * sine) ** 2 + rise**2)
+                )
+                square = (covered * (source_radius / wake_radius) ** 2) ** 2
+                changes[comes, direction] += square
+                changes[goes, direction] -= square
+        loss = 0.0
+        for period in range(losses.shape[0]):
+            if changes[period, -1]:
+                loss = 0.0
+                for direction in range(DIRECTIONS):
+                    changes[0, direction] += changes[period, direction] if period else 0.0
+                    if changes[0, direction] > 1e-15:
+                        sector = int(direction * sectors / DIRECTIONS + 0.5) % sectors
+                        loss += _lost_at(np.sqrt(changes[0, direction]), lost, target) * rose[target, sector]
+            losses[period, target] = loss * sectors / DIRECTIONS
 
 
-@numba.njit(cache=True)
+@numba.njit(error_model="numpy")
+def _lost_at(shade: float, lost: Floats, target: int) -> float:
+    """`np.interp`, which takes seconds to compile."""
+    above = 1
+    while above < SHADES.size - 1 and SHADES[above] < shade:
+        above += 1
+    share = min((shade - SHADES[above - 1]) / (SHADES[above] - SHADES[above - 1]), 1.0)
+    return lost[target, above - 1] + share * (lost[target, above] - lost[target, above - 1])
+
+
+@numba.njit(error_model="numpy")
 def _covered(rotor: float, wake: float, apart: float) -> float:
     """The share of a rotor's disc that a wake's disc covers."""
     if apart >= rotor + wake:

@@ -8,49 +8,11 @@ import pytest
 
 from geowind import OutputError, load_study
 from geowind.study import results as results_module
-from tests.builders import FLEET
-
-HOSTILE = "=1+1 </script><img src=x onerror=alert(1)> {{ 7*7 }} `${x}` 'q' \\"
+from tests.report.conftest import HOSTILE, click_on
 
 
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
-
-
-@pytest.fixture
-def hostile(study, tmp_path):
-    (study.parent / "fleet.csv").write_text(FLEET.replace("free", HOSTILE))
-    load_study(study, {"name": HOSTILE, "repowering.turbines.1.name": HOSTILE}).run().write(tmp_path / "out")
-    return tmp_path / "out"
-
-
-@pytest.fixture
-def visit(browser):
-    """Open a map with the network blocked; any request or error fails the test."""
-    page, complaints = browser.new_page(), []
-    page.route("http*://**", lambda route: (complaints.append(route.request.url), route.abort()))
-    page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
-    page.on("pageerror", complaints.append)
-    page.on("dialog", lambda dialog: (complaints.append("dialog"), dialog.dismiss()))
-
-    def visitor(path, ready="body[data-ready]"):
-        page.goto(path.as_uri())
-        page.wait_for_selector(ready)
-        return page
-
-    yield visitor
-    page.close()
-    assert not complaints
-
-
-def click_on(page, lon, lat):
-    script = """([lon, lat]) => {
-        const map = window[document.querySelector(".folium-map").id];
-        const point = map.latLngToContainerPoint([lat, lon]), box = map.getContainer().getBoundingClientRect();
-        return [point.x + box.x, point.y + box.y];
-    }"""
-    page.mouse.click(*page.evaluate(script, [lon, lat]))
-    return page.locator(".turbine")
 
 
 def test_the_tables_agree_with_each_other(demo):
@@ -74,28 +36,18 @@ def test_names_stay_text_in_the_workbook(hostile):
     assert not [cell for cell in cells if cell.data_type == "f"]
 
 
-def test_names_stay_text_on_the_map(hostile, visit):
-    page = visit(hostile / "map.html")
-    assert page.inner_text("h1") == HOSTILE
-    popup = click_on(page, 8.13, 53.1)
-    assert popup.locator("h2").inner_text() == HOSTILE
-    assert HOSTILE in popup.locator(".reason").inner_text()
-
-
-def test_a_popup_names_the_blocking_rule(hostile, visit):
-    assert "Settlements: blocks this spot" in click_on(visit(hostile / "map.html"), 8.1, 53.1).inner_text()
-
-
-def test_the_demo_map_counts_and_draws(demo, visit):
-    page = visit(demo / "results/map.html")
-    for strategy, count in pd.read_csv(demo / "results/turbines.csv")["strategy"].value_counts().items():
-        assert page.locator(f'[data-strategy="{strategy}"] td').nth(1).inner_text() == str(count)
-    assert "old_opex_eur_kw" in page.text_content("#assumptions")
-    drawn = 'document.querySelector(".leaflet-areas-pane canvas").toDataURL()'
-    page.wait_for_timeout(200)
-    with_zone = page.evaluate(drawn)
-    page.uncheck('[data-zone="residential"]')
-    page.wait_for_function(f"before => {drawn} !== before", arg=with_zone)
+def test_the_workbook_has_a_summary_units_and_frozen_headers(demo):
+    book, turbines = openpyxl.load_workbook(demo / "results/results.xlsx"), pd.read_csv(demo / "results/turbines.csv")
+    assert ("All", len(turbines), pytest.approx(turbines["rated_kw"].sum() / 1000)) in [
+        row[:3] for row in book.worksheets[0].values
+    ]
+    formats = {header.value: cell.number_format for header, cell in zip(*book["turbines"][1:2], strict=True)}
+    assert [formats[name] for name in ("value_eur", "wind_speed_ms", "wake_loss")] == [
+        '#,##0 "€"',
+        '0.00 "m/s"',
+        "0.0%",
+    ]
+    assert {sheet.freeze_panes for sheet in book.worksheets[1:]} == {"B2"}
 
 
 def test_a_full_disk_leaves_earlier_results_whole(study, hostile, monkeypatch):

@@ -31,7 +31,13 @@ def small_farm(seed, count=45):
 
 def gaps(problems):
     """Of the farms at which anything pays."""
-    values = [(solve(problem, moves_for(problem, THOROUGH), 1).value, best_value(problem)) for problem in problems]
+    values = [
+        (
+            solve(p, moves_for(p.value.size, THOROUGH), 1, np.argsort(p.blockers @ p.removal - p.value)).value,
+            best_value(p),
+        )
+        for p in problems
+    ]
     return np.array([1 - found / best for found, best in values if best > 1])
 
 

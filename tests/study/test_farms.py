@@ -170,18 +170,6 @@ def test_totals_follow_any_boundaries(grid):
     assert table.loc["West", "built"] == (results.new_turbines["lon"] < at(200, 0).x).sum()
 
 
-def test_the_map_shows_the_new_turbines(grid, browser, tmp_path):
-    grid[1].write(tmp_path)
-    page = browser.new_page()
-    page.goto((tmp_path / "map.html").as_uri())
-    page.wait_for_selector("body[data-ready]")
-    count = """() => Object.values(window[JSON.parse(document.getElementById("data").textContent).map]._layers)
-        .filter((layer) => layer instanceof L.CircleMarker).length"""
-    assert page.evaluate(count) == 9 + len(grid[1].new_turbines)
-    page.uncheck("#new")
-    assert page.evaluate(count) == 9
-
-
 def test_one_owners_grid_limit_does_not_bind_the_neighbour(tmp_path):
     study, path = write_farm(tmp_path, [(0, 0), (0, 500), (900, 0), (900, 500)]), tmp_path / "fleet.csv"
     pd.read_csv(path).assign(farm=list("AABB"), grid_limit_kw=[6000, None, None, None]).to_csv(path, index=False)

@@ -1,97 +1,126 @@
+
 // Draws what Python decided.
-withMap(({ data, areas, switchable, dot }) => {
-  const rowsOf = ({ columns, data }) => data.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at]])));
-  const turbines = rowsOf(data.turbines);
-  const number = (value, digits = 0) => value.toLocaleString("en-GB", { maximumFractionDigits: digits });
-  const euros = new Intl.NumberFormat("en-GB", { style: "currency", currency: "EUR", notation: "compact", maximumSignificantDigits: 2 });
-  const kindsIn = (text) => (text ? text.split(";") : []);
+withMap((atlas, data) => {
+  const count = data.turbines.x.length;
+  const everyone = [...Array(count).keys()];
+  const state = { step: 0, view: null, rows: everyone, built: [], open: null };
+  const column = (name) => data.columns[name].subarray(state.step * count, (state.step + 1) * count);
+  const strategyBoxes = [...document.querySelectorAll("#legend input")];
+  const cards = new Cards(data);
+  atlas.crowded = count > 2000;
 
-  function options(turbine) {
-    const funded = turbine.strategy === "funded";
-    const rows = ["shut_down", "extend", "repower", "extend_then_repower"]
-      .filter((option) => turbine[`value_${option}_eur`] !== null)
-      .map((option) => {
-        const name = funded && option === "shut_down" ? "funded" : option;
-        const [mean, low, high] = ["", "_p10", "_p90"].map((part) => euros.format(turbine[`value_${option}${part}_eur`]));
-        return { cells: [data.labels[name], mean, `${low} to ${high}`], marked: name === turbine.strategy };
-      });
-    return table(["Option", "Value", "In 8 of 10 futures"], rows);
-  }
+  const followZones = offerZones(atlas, data, () => data.steps[state.step]);
+  const totals = new Totals(atlas, data, () => state.step);
+  const marks = new Sheet(drawTurbines, { level: 7 });
+  const followSlider = offerSlider(data, (step) => step !== state.step && showStep(step));
 
-  function odds(turbine) {
-    const price = turbine.break_even_price_eur_mwh;
-    const breakEven = price === null ? "" : ` Running on pays from a market price of ${number(price)} €/MWh.`;
-    return element("p", `The best option in ${number(100 * turbine.confidence)} % of futures.${breakEven}`);
-  }
-
-  function distances(turbine) {
-    const rows = Object.entries(data.kinds)
-      .map(([kind, { label }]) => ({ kind, label, metres: turbine[`distance_${kind}_m`] }))
-      .filter(({ kind, metres }) => typeof metres === "number" && !kindsIn(turbine.unchecked).includes(kind))
-      .map(({ kind, label, metres }) => {
-        const marked = kindsIn(turbine.blocked_by).includes(kind);
-        const distance = metres === 0 ? "inside" : `${number(Math.floor(metres))} m`;
-        return { cells: [marked ? `${label}: blocks this spot` : label, distance], marked };
-      });
-    return rows.length ? table(["Rule checked", "Distance"], rows) : "";
+  function drawTurbines(pen) {
+    const { radius } = atlas;
+    const ties = new Path2D();
+    for (const row of radius > 3.5 ? state.built : []) {
+      const parent = data.new.parent[row];
+      ties.moveTo(pen.x(data.new.x[row]), pen.y(data.new.y[row]));
+      ties.lineTo(pen.x(data.turbines.x[parent]), pen.y(data.turbines.y[parent]));
+    }
+    pen.stroke(ties, data.colours.new, 1.2);
+    // A new turbine on an old one's spot shows around it. The first classes matter most, and are drawn last.
+    if (radius >= 2) pen.marks(data.new, state.built, data.colours.new, 1.5 * radius, true);
+    const groups = state.view.colours.map(() => []);
+    for (const row of state.rows) groups[state.view.classes[row]].push(row);
+    for (const at of [...groups.keys()].reverse()) pen.marks(data.turbines, groups[at], state.view.colours[at], radius);
   }
 
-  function popup(turbine) {
-    const facts = [
-      turbine.farm_name || turbine.farm,
-      turbine.model,
-      `${number(turbine.rated_kw)} kW`,
-      turbine.commissioned && `built ${turbine.commissioned.slice(0, 4)}`,
-      `${number(turbine.wind_speed_ms, 1)} m/s at ${number(turbine.hub_height_m)} m`,
-      `${number(turbine.net_mwh)} MWh a year`,
-    ];
-    const box = element("div", "", "turbine");
-    box.append(
-      element("h2", turbine.id),
-      element("p", facts.filter(Boolean).join(" · "), "quiet"),
-      element("p", turbine.reason, "reason"),
-      options(turbine),
-      odds(turbine),
-      distances(turbine),
-      ...caveats(turbine),
-    );
-    return box;
+  function showTurbines() {
+    const chosen = document.querySelector("[name=view]:checked");
+    state.view = typedView(data, column) ?? { ...data.views[chosen.value], classes: column(chosen.value) };
+    $("views").classList.toggle("idle", state.view.answer !== undefined);
+    const [strategy, change, year] = [column("strategy"), column("change"), +$("year").value];
+    const wanted = strategyBoxes.map((box) => box.checked);
+    const passes = (row) => wanted[strategy[row]] && (!year || change[row] === year);
+    state.rows = everyone.filter(passes);
+    state.built = [];
+    if ($("new").checked) data.new.step.forEach((step, row) => step === state.step && passes(data.new.parent[row]) && state.built.push(row));
+    showKey();
+    marks.redraw();
   }
 
-  function caveats(turbine) {
-    const named = (kinds) => kindsIn(kinds).map((kind) => data.kinds[kind]?.label.toLowerCase() ?? kind).join(", ");
-    const lines = { "To be reviewed": named(turbine.review), "Not checked": named(turbine.unchecked), "Not assessed": named(turbine.not_assessed), Note: turbine.flags };
-    return Object.entries(lines).flatMap(([lead, text]) => (text ? [element("p", `${lead}: ${text}.`, "quiet")] : []));
+  function showKey() {
+    const { title, labels, colours, classes } = state.view;
+    const counts = labels.map(() => 0);
+    for (const row of state.rows) counts[classes[row]]++;
+    const line = (mark, label, size) => {
+      const item = element("li");
+      item.append(mark, element("span", label), element("span", number(size), "quiet"));
+      return item;
+    };
+    const lines = labels.flatMap((label, at) => (counts[at] ? [line(swatch(colours[at]), label, counts[at])] : []));
+    if (state.built.length) lines.push(line(swatch(data.colours.new, "diamond"), data.words.newTurbine, state.built.length));
+    // The panel's table is the key to the strategies, as long as all of them are shown.
+    $("key").hidden = title === data.views.strategy.title && state.rows.length === count;
+    $("key-title").textContent = title;
+    $("key-lines").replaceChildren(...lines);
+    $("key-filter").textContent = state.rows.length < count ? fill(data.words.showing, { some: state.rows.length, all: count }) : "";
   }
 
-  function newPopup(turbine) {
-    const box = element("div", "", "turbine");
-    const size = `${number(turbine.rated_kw)} kW, ${number(turbine.rotor_diameter_m)} m rotor, ${number(turbine.hub_height_m)} m hub`;
-    box.append(
-      element("h2", turbine.id),
-      element("p", `A proposal for ${turbine.year}, standing for ${turbine.replaces}.`, "reason"),
-      element("p", `${size}. ${number(turbine.wind_speed_ms, 1)} m/s, ${number(turbine.net_mwh)} MWh a year after ${number(100 * turbine.wake_loss)} % of wake losses.`),
-      ...caveats(turbine),
-    );
-    return box;
+  function showStep(at) {
+    const step = data.steps[(state.step = at)];
+    for (const name of ["headline", "built", "unchecked"]) $(name).textContent = step[name];
+    $("trial").hidden = $("own-notes").hidden = at === 0;
+    $("trial-distance").textContent = step.label;
+    document.querySelectorAll("#legend tbody tr").forEach(({ cells }, strategy) => {
+      [cells[1].textContent, cells[2].textContent] = step.strategies[strategy];
+    });
+    $("capacity").replaceChildren(yearChart(data, step, "rated_mw", "new_mw"));
+    $("energy").replaceChildren(yearChart(data, step, "net_gwh", "new_gwh"));
+    followSlider(at);
+    followZones();
+    totals.sheet.redraw();
+    showTurbines();
+    refreshPopup();
   }
 
-  for (const checkbox of document.querySelectorAll("[data-zone]")) {
-    const style = { stroke: false, fillColor: data.kinds[checkbox.dataset.zone].colour, fillOpacity: 0.33 };
-    switchable(L.geoJSON(data.zones[checkbox.dataset.zone], { ...areas, style }), checkbox);
+  // `content` is asked again at each step; without a content for the step, the popup closes.
+  async function open(points, row, content) {
+    state.open = { popup: atlas.popup(atlas.position(points, row), await content()), content };
   }
-  const open = { stroke: false, fillColor: "#2ecc71", fillOpacity: 0.5 };
-  switchable(L.geoJSON(data.land, { ...areas, style: open }), document.getElementById("land"));
 
-  // A new turbine on an old one's spot shows as a ring around it.
-  if (data.new_turbines.data.length) {
-    const farms = L.geoJSON(data.farms, { ...areas, style: { color: "#009e73", weight: 1.5, fill: false } });
-    const built = rowsOf(data.new_turbines).map((turbine) => dot([turbine.lat, turbine.lon], "#009e73", () => newPopup(turbine), 1.4));
-    const group = L.layerGroup([farms, ...built]).on("add", () => built.forEach((marker) => marker.bringToBack()));
-    switchable(group, document.getElementById("new"));
+  async function refreshPopup() {
+    const { popup, content } = state.open ?? {};
+    const box = popup?.isOpen() && (await content());
+    if (box) popup.setContent(box);
+    else popup?.close();
   }
-  // Funded turbines need no decision, so the others are drawn over them.
-  for (const turbine of turbines.sort((a, b) => (b.strategy === "funded") - (a.strategy === "funded"))) {
-    dot([turbine.lat, turbine.lon], data.colours[turbine.strategy], () => popup(turbine));
+
+  const openOld = (row) => open(data.turbines, row, () => cards.old(row, state.step));
+  atlas.clickable((event) => {
+    const [old, built] = [atlas.nearest(event, data.turbines, state.rows), atlas.nearest(event, data.new, atlas.radius < 2 ? [] : state.built)];
+    const onOld = old.row >= 0 && (old.pixels <= atlas.radius || old.pixels + 0.1 < built.pixels);
+    if (onOld) return () => openOld(old.row);
+    if (built.row >= 0) return () => open(data.new, built.row, () => data.new.step[built.row] === state.step && cards.new(built.row));
+    const area = totals.at(event);
+    if (area >= 0) return () => open(data.areas, area, () => totals.card(area));
+    return old.row >= 0 ? () => openOld(old.row) : null;
+  });
+
+  offerSearch(data, (rows) => {
+    atlas.map.closePopup();
+    atlas.fit(rows.map((row) => atlas.position(data.turbines, row)), 80);
+    if (rows.length === 1) openOld(rows[0]);
+  });
+
+  for (const control of [...strategyBoxes, $("year"), $("new"), $("kind"), $("metres")]) control?.addEventListener("input", showTurbines);
+  for (const radio of document.getElementsByName("view")) {
+    radio.addEventListener("click", () => {
+      if ($("metres")) $("metres").value = "";
+      showTurbines();
+    });
   }
+  const key = L.control({ position: "topright" });
+  key.onAdd = () => $("key");
+  L.DomEvent.disableClickPropagation(key.addTo(atlas.map).getContainer());
+
+  showStep(0);
+  marks.addTo(atlas.map);
+  // Leaflet's controls lie above its popups, and would hide them.
+  atlas.map.on("popupopen popupclose", ({ type }) => document.body.classList.toggle("reading", type === "popupopen"));
 });

@@ -1,19 +1,28 @@
-withMap(({ data, dot }) => {
-  function popup(site) {
-    const box = element("div", "", "turbine");
-    box.append(element("h2", data.ids[site]), table([], data.views.map((view) => ({ cells: [view.label, view.texts[site]] }))));
-    return box;
-  }
-  const dots = data.positions.map((position, site) => dot(position, "#fff", () => popup(site)));
 
-  function show(view) {
-    dots.forEach((marker, site) => marker.setStyle({ fillColor: view.colours[view.shades[site]], weight: 0.3 }));
-    const [low, bar, high] = document.getElementById("scale").children;
-    [low.textContent, high.textContent] = view.ends;
-    bar.style.background = `linear-gradient(to right, ${view.colours.join(", ")})`;
+withMap((atlas, { sites, views }) => {
+  const rows = [...sites.ids.keys()];
+  const view = () => views[document.querySelector("[name=view]:checked").value];
+  atlas.crowded = rows.length > 2000;
+
+  const marks = new Sheet(
+    (pen) => view().colours.forEach((colour, shade) => pen.marks(sites, rows.filter((row) => view().shades[row] === shade), colour, atlas.radius)),
+    { level: 7 },
+  ).addTo(atlas.map);
+
+  atlas.clickable((event) => {
+    const { row } = atlas.nearest(event, sites, rows);
+    if (row < 0) return null;
+    const box = element("div", "", "turbine");
+    box.append(element("h2", sites.ids[row]), table([], views.map(({ label, texts }) => ({ cells: [label, texts[row]] }))));
+    return () => atlas.popup(atlas.position(sites, row), box);
+  });
+
+  function show() {
+    const [low, bar, high] = $("scale").children;
+    [low.textContent, high.textContent] = view().ends;
+    bar.style.background = `linear-gradient(to right, ${view().colours.join(", ")})`;
+    marks.redraw();
   }
-  for (const radio of document.getElementsByName("view")) {
-    radio.addEventListener("change", () => show(data.views[radio.value]));
-    if (radio.checked) show(data.views[radio.value]);
-  }
+  for (const radio of document.getElementsByName("view")) radio.addEventListener("change", show);
+  show();
 });

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from geowind.report import wording
 from geowind.report.charts import BLUE, GREEN, GREY, ORANGE, SKY, chart, legend
-from geowind.report.map import COLOURS
+from geowind.report.colours import STRATEGY_COLOURS
 from geowind.report.page import Page, Part
 
 
@@ -48,7 +48,16 @@ def _decisions(steps: pd.DataFrame, label: str, x: pd.Series) -> Iterator[Part]:
     figure, axes = chart(label, "Old turbines")
     width, below = 0.8 * (x.diff().min() if len(x) > 1 else 1), 0 * x
     for strategy, words in wording.STRATEGY_LABELS.items():
-        axes.bar(x, steps[strategy], width, below, color=COLOURS[strategy], edgecolor=GREY, linewidth=0.5, label=words)
+        axes.bar(
+            x,
+            steps[strategy],
+            width,
+            below,
+            color=STRATEGY_COLOURS[strategy],
+            edgecolor=GREY,
+            linewidth=0.5,
+            label=words,
+        )
         below = below + steps[strategy]
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     yield Part("Strategies", "", _finished(figure, axes, columns=5))

@@ -6,7 +6,7 @@ import numpy as np
 
 from geowind.plane import offsets_m
 from geowind.strategy.farm.search import WakeLaw
-from geowind.units import Floats, Ints, PerSite
+from geowind.units import Bools, Floats, Ints, PerSite
 from geowind.wind.wakes import Exposure, Rotors
 
 
@@ -22,6 +22,28 @@ class Positions(PerSite):
     """Each candidate's energy here, over that at home."""
     speed: Floats
     """The same for its mean wind speed."""
+
+
+@dataclass(frozen=True)
+class Permits:
+    """What some sets of rules say of a farm's positions."""
+
+    allowed: Bools
+    """By (set of rules, position, candidate, start)."""
+    in_wind_area: Bools
+
+
+@dataclass(frozen=True)
+class Bodies(PerSite):
+    """Turbines that stand, or will, with what the wakes of others cost them."""
+
+    rotors: Rotors
+    until: Ints
+    energy_eur: Floats
+    """By start: the value lost per share of energy."""
+    home: Ints
+    variant: Ints
+    """Where to find each one's exposure to wakes."""
 
 
 @dataclass(frozen=True)

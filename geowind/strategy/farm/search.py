@@ -1,8 +1,6 @@
 """Choosing positions for one type of turbine, and the old turbines that go, by simulated annealing."""
 
-# ruff: noqa: NPY002 - inside numba, np.random is a generator of its own for each thread
-
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -55,175 +53,167 @@ class Layout(NamedTuple):
     going: Bools
 
 
-@numba.vectorize(cache=True)
-def wake_share(along_m, across_m, source_m, target_m, sensitivity, decay, bias_along, bias_across):  # type: ignore[no-untyped-def]
-    """How often a source's wake meets a target, times what it then takes."""
-    square = max(along_m**2 + across_m**2, source_m**2)
-    distance, wake_m = np.sqrt(square), source_m + 2 * decay * np.sqrt(square)
-    favour = 1 + 2 * (bias_along * (along_m**2 - across_m**2) + bias_across * 2 * along_m * across_m) / square
-    often = max(favour, 0.0) / (2 * np.pi) * max(wake_m, target_m) / distance
-    return often * sensitivity * (source_m / wake_m) ** 2 * min(wake_m / target_m, 1.0) ** 2
+def wake_share(along_m: Any, across_m: Any, source_m: Any, target_m: Any, law: WakeLaw) -> Any:
+    """How often a source's wake meets a target, times what it then takes. For numbers or arrays."""
+    square = np.maximum(along_m**2 + across_m**2, source_m**2)
+    distance = np.sqrt(square)
+    wake_m = source_m + 2 * law.decay * distance
+    favour = square + 2 * (law.bias_along * (along_m**2 - across_m**2) + law.bias_across * 2 * along_m * across_m)
+    # With w the wider of wake and target, they meet in w / (2 pi distance) of the hours; the shade is (source / w)².
+    scale = law.sensitivity / (2 * np.pi) * source_m**2
+    return scale * np.maximum(favour, 0.0) / (square * distance * np.maximum(wake_m, target_m))
 
 
-def solve(problem: Problem, moves: int, seed: int) -> Layout:
-    """The best layout found. The empty one, worth nothing, is always open."""
-    positions, olds = problem.parents.shape
-    chosen, dropped, their_parents = np.zeros((3, olds + 1), dtype=int)
-    state = _State(
-        chosen,
-        np.full(positions, -1),
-        np.full(olds, -1),
-        np.zeros(olds, dtype=int),
-        np.zeros(olds),
-        np.zeros(olds, dtype=bool),
-    )
-    cheapest = np.argsort(problem.removal / np.maximum(problem.old_kw, 1e-9), kind="stable")
-    child, going = state.child.copy(), state.going.copy()
-    value = _anneal(
-        problem, state, cheapest, (dropped, their_parents), (child, going), 0.2 * problem.value.max(), moves, seed
-    )
-    parents = np.argsort(child)[(child < 0).sum() :]
-    return Layout(value, child[parents], parents, going)
+def solve(problem: Problem, moves: int, seed: int, usable: Ints) -> Layout:
+    """The best layout found on the `usable` positions. The empty one, worth nothing, is always open.
 
+    The search starts by taking each position in turn that fits and pays, so the most promising should come first.
+    """
+    olds = problem.removal.size
+    whole, real, going = np.zeros((7, olds + 1), int), np.zeros((olds + 2, olds)), np.zeros((2, olds), bool)
+    whole[:2] = -1
+    if problem.limit_kw < np.inf:
+        whole[_CHEAPEST, :olds] = np.argsort(problem.removal / np.maximum(problem.old_kw, 1e-9), kind="stable")
+    value = _anneal(problem, usable, whole, real, going, moves, np.array([seed], np.uint64))
+    (parents,) = np.nonzero(whole[_BEST_CHILD] >= 0)
+    return Layout(value, whole[_BEST_CHILD, parents], parents, going[1])
+
+
+# The search's state lies in the rows of three arrays, as numba takes long to compile and to pass a record of many.
+# A new turbine is known by its parent, the old turbine for which it stands.
+_CHILD, _BEST_CHILD = 0, 1  # by old turbine: the position of the new one, or -1
+_NEEDS = 2  # by old turbine: how many reasons there are for it to go
+_CHOSEN, _DROPPED, _DROPPED_AT = 3, 4, 5  # lists: the new turbines; those that a move drops, and where they stood
+_CHEAPEST = 6  # the old turbines, by the cost of freeing a kilowatt
+_FRICTION, _FRESH = -1, -2  # after the rows of wakes between new turbines: with the old ones, and with the one on trial
 
 # The loops allocate nothing, so they can do without reference counts, which would take most of their time.
-_compiled = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_inlined = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
+_wake_share = _inlined(wake_share)
 
 
-class _State(NamedTuple):
-    chosen: Ints
-    """The positions taken, up to the `count` that the caller keeps."""
-    parent: Ints
-    """By position."""
-    child: Ints
-    """By old turbine: the position that stands for it, or -1."""
-    needs: Ints
-    """By old turbine: how many reasons there are for it to go."""
-    friction: Floats
-    going: Bools
+@numba.njit(cache=True, **_OPTIONS)
+def _anneal(problem: Problem, usable: Ints, whole: Ints, real: Floats, going: Bools, moves: int, dice: Ints) -> float:
+    """A move drops a turbine, or puts one on a random position and drops those in its way. Returns the best value."""
+    count, earnings, now, record, heat, cooling = 0, 0.0, 0.0, 0.0, 0.0, 0.01 ** (1 / max(moves, 1))
+    for at in usable:
+        heat = max(heat, 0.2 * problem.value[at])
+    per_long, per_wide, rotor_m = 1 / problem.long_m, 1 / problem.wide_m, problem.rotor_m
 
-
-@_compiled
-def _anneal(
-    problem: Problem,
-    state: _State,
-    cheapest: Ints,
-    undo: tuple[Ints, Ints],
-    best: tuple[Ints, Bools],
-    heat: float,
-    moves: int,
-    seed: int,
-) -> float:
-    """A move drops a turbine, or puts one on a random position and drops those in its way.
-
-    `best` receives the `child` and `going` of the best state, whose value is returned.
-    """
-    np.random.seed(seed)
-    dropped, their_parents = undo
-    count, earnings, now, record, cooling = 0, 0.0, 0.0, 0.0, 0.01 ** (1 / moves)
-
-    for _ in range(moves):
-        heat *= cooling
-        adding = count == 0 or np.random.random() > 0.1
-        at = int(np.random.random() * problem.value.size) if adding else state.chosen[int(np.random.random() * count)]
-        before, gone = earnings, 0
+    for move in range(-usable.size, moves):
+        greedy, adding, at, gone = move < 0, True, usable[min(move, -1)], 0
+        if not greedy:
+            heat, adding = heat * cooling, count == 0 or _roll(dice) > 0.1
+            pick = int(_roll(dice) * (usable.size if adding else count))
+            at = usable[pick] if adding else whole[_CHILD, whole[_CHOSEN, pick]]
+        along_m, across_m = problem.along_m[at], problem.across_m[at]
         for slot in range(count):
-            other = state.chosen[slot]
-            along, across = problem.along_m[other] - problem.along_m[at], problem.across_m[other] - problem.across_m[at]
-            if (along / problem.long_m) ** 2 + (across / problem.wide_m) ** 2 < 1:
-                dropped[gone] = other
-                gone += 1
-        if gone > 3:
+            other = whole[_CHILD, whole[_CHOSEN, slot]]
+            along, across = problem.along_m[other] - along_m, problem.across_m[other] - across_m
+            whole[_DROPPED, gone] = whole[_CHOSEN, slot]
+            gone += (along * per_long) ** 2 + (across * per_wide) ** 2 < 1
+        if gone > (0 if greedy else 3):
             continue
+
+        trial, parent = earnings, -1
         for number in range(gone):
-            their_parents[number] = state.parent[dropped[number]]
-            earnings -= _drop(problem, state, count, dropped[number])
+            trial -= _drop(problem, whole, real, count, number)
             count -= 1
         if adding:
-            parent = _pick_parent(problem, state, at)
-            if state.child[parent] >= 0:
-                dropped[gone], their_parents[gone] = state.child[parent], parent
-                earnings -= _drop(problem, state, count, dropped[gone])
+            parent = _pick_parent(problem, whole, at, dice)
+            if whole[_CHILD, parent] >= 0:
+                whole[_DROPPED, gone] = parent
+                trial -= _drop(problem, whole, real, count, gone)
                 count, gone = count - 1, gone + 1
-            earnings += _add(problem, state, count, at, parent)
-            count += 1
+            trial += problem.value[at]
+            for slot in range(count):
+                other = whole[_CHILD, whole[_CHOSEN, slot]]
+                along, across = problem.along_m[other] - along_m, problem.across_m[other] - across_m
+                real[_FRESH, slot] = 2 * problem.wake_eur * _wake_share(along, across, rotor_m, rotor_m, problem.law)
+                trial -= real[_FRESH, slot]
+            _book(problem, whole, real, parent, at, 1.0)
 
-        value = earnings - _cost_to_the_old(problem, state, count, cheapest)
-        if value >= now + heat * np.log(np.random.random()):
-            now = value
+        value = trial - _cost_to_the_old(problem, whole, real, going, count + adding)
+        if value >= now or (not greedy and value > now - 8 * heat and value > now + heat * np.log(_roll(dice))):
+            earnings, now = trial, value
+            if adding:
+                for slot in range(count):
+                    real[parent, whole[_CHOSEN, slot]] = real[whole[_CHOSEN, slot], parent] = real[_FRESH, slot]
+                whole[_CHOSEN, count] = parent
+                count += 1
             if now > record + 1e-6:
                 record = now
-                for old in range(state.child.size):
-                    best[0][old], best[1][old] = state.child[old], state.going[old]
+                for old in range(problem.removal.size):
+                    whole[_BEST_CHILD, old], going[1, old] = whole[_CHILD, old], going[0, old]
             continue
         if adding:
-            _drop(problem, state, count, at)
-            count -= 1
+            _book(problem, whole, real, parent, at, -1.0)
         for number in range(gone):
-            _add(problem, state, count, dropped[number], their_parents[number])
+            _book(problem, whole, real, whole[_DROPPED, number], whole[_DROPPED_AT, number], 1.0)
+            whole[_CHOSEN, count] = whole[_DROPPED, number]
             count += 1
-        earnings = before
     return record
 
 
-@_compiled
-def _pick_parent(problem: Problem, state: _State, at: int) -> int:
+@_inlined
+def _roll(dice: Ints) -> float:
+    """Between 0 and 1, from Knuth's 64-bit linear congruence: a fraction of the cost of NumPy's generator."""
+    dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64(dice[0] >> np.uint64(11)) * 2.0**-53
+
+
+@_inlined
+def _pick_parent(problem: Problem, whole: Ints, at: int, dice: Ints) -> int:
     """Mostly the free old turbine that costs least; now and then any, so that turbines can trade theirs."""
-    anyhow, best, least = np.random.random() < 0.1, -1, np.inf
-    for old in range(state.child.size):
+    anyhow, best, least = _roll(dice) < 0.1, -1, np.inf
+    for old in range(problem.removal.size):
         if problem.parents[at, old]:
-            cost = 0.0 if state.needs[old] or problem.blockers[at, old] or anyhow else problem.removal[old]
-            cost += np.random.random() + (1e12 if state.child[old] >= 0 and not anyhow else 0.0)
+            cost = 0.0 if whole[_NEEDS, old] or problem.blockers[at, old] or anyhow else problem.removal[old]
+            cost += _roll(dice) + (1e12 if whole[_CHILD, old] >= 0 and not anyhow else 0.0)
             if cost < least:
                 best, least = old, cost
     return best
 
 
-@_compiled
-def _add(problem: Problem, state: _State, count: int, at: int, parent: int) -> float:
-    state.chosen[count], state.parent[at], state.child[parent] = at, parent, at
-    return _book(problem, state, count, at, 1)
+@_inlined
+def _drop(problem: Problem, whole: Ints, real: Floats, count: int, number: int) -> float:
+    """Take one of the dropped from the chosen, and return what it earned beside them."""
+    parent = whole[_DROPPED, number]
+    at = whole[_DROPPED_AT, number] = whole[_CHILD, parent]
+    earned = problem.value[at]
+    for slot in range(count - 1):
+        if whole[_CHOSEN, slot] == parent:
+            whole[_CHOSEN, slot] = whole[_CHOSEN, count - 1]
+        earned -= real[parent, whole[_CHOSEN, slot]]
+    _book(problem, whole, real, parent, at, -1.0)
+    return earned
 
 
-@_compiled
-def _drop(problem: Problem, state: _State, count: int, at: int) -> float:
-    for slot in range(count):
-        if state.chosen[slot] == at:
-            state.chosen[slot] = state.chosen[count - 1]
-    state.child[state.parent[at]] = -1
-    return _book(problem, state, count - 1, at, -1)
+@_inlined
+def _book(problem: Problem, whole: Ints, real: Floats, parent: int, at: int, sign: float) -> None:
+    """Enter or strike out what a turbine does to the old ones."""
+    whole[_CHILD, parent] = at if sign > 0 else -1
+    whole[_NEEDS, parent] += int(sign)
+    for old in range(problem.removal.size):
+        whole[_NEEDS, old] += int(sign) * problem.blockers[at, old]
+        real[_FRICTION, old] += sign * problem.friction[at, old]
 
 
-@_compiled
-def _book(problem: Problem, state: _State, others: int, at: int, sign: int) -> float:
-    """Enter or strike out what a turbine does to the old ones; return what it earns beside the other new ones."""
-    state.needs[state.parent[at]] += sign
-    for old in range(state.needs.size):
-        state.needs[old] += sign * problem.blockers[at, old]
-        state.friction[old] += sign * problem.friction[at, old]
-    shared, rotor_m, law = 0.0, problem.rotor_m, problem.law
-    for slot in range(others):
-        other = state.chosen[slot]
-        along, across = problem.along_m[other] - problem.along_m[at], problem.across_m[other] - problem.across_m[at]
-        shared += wake_share(
-            along, across, rotor_m, rotor_m, law.sensitivity, law.decay, law.bias_along, law.bias_across
-        )
-    return problem.value[at] - 2 * problem.wake_eur * shared
-
-
-@_compiled
-def _cost_to_the_old(problem: Problem, state: _State, count: int, cheapest: Ints) -> float:
+@_inlined
+def _cost_to_the_old(problem: Problem, whole: Ints, real: Floats, going: Bools, count: int) -> float:
     """Also marks who goes: those that must, those that wakes ruin, and the cheapest until the grid limit is kept."""
-    going, cost, excess_kw = state.going, 0.0, count * problem.new_kw - problem.limit_kw
-    for old in range(going.size):
-        going[old] = state.needs[old] > 0 or state.friction[old] > problem.removal[old] + 1
-        cost += problem.removal[old] if going[old] else state.friction[old]
-        excess_kw += 0.0 if going[old] else problem.old_kw[old]
+    cost, excess_kw = 0.0, count * problem.new_kw - problem.limit_kw
+    for old in range(problem.removal.size):
+        going[0, old] = goes = (whole[_NEEDS, old] > 0) | (real[_FRICTION, old] > problem.removal[old] + 1)
+        cost += problem.removal[old] if goes else real[_FRICTION, old]
+        excess_kw += 0.0 if goes else problem.old_kw[old]
     if count == 0 or excess_kw <= 0:
         return cost
-    for old in cheapest:
-        if excess_kw > 0 and not going[old] and problem.old_kw[old] > 0:
-            going[old] = True
-            cost += problem.removal[old] - state.friction[old]
+    for rank in range(problem.removal.size):
+        old = whole[_CHEAPEST, rank]
+        if excess_kw > 0 and not going[0, old] and problem.old_kw[old] > 0:
+            going[0, old] = True
+            cost += problem.removal[old] - real[_FRICTION, old]
             excess_kw -= problem.old_kw[old]
     return cost if excess_kw <= 0 else np.inf

@@ -8,36 +8,38 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from geowind.strategy.farm.planner import Repowering
+from geowind.strategy.farm.settlement import Repowering
 from geowind.strategy.farm.worth import Worth
-from geowind.strategy.old_turbines import value_of_running
-from geowind.strategy.stopping import EXTEND_THEN_REPOWER, OPTIONS, REPOWER, timing_columns, value_columns
+from geowind.strategy.stopping import EXTEND, EXTEND_THEN_REPOWER, OPTIONS, REPOWER, timing_columns, value_columns
 
 
 def share_out(worth: Worth, repowerings: Sequence[Repowering]) -> pd.DataFrame:
     """The table of the choices made alone, with the rows of those that make way replaced."""
-    table, outlook, due = worth.alone.table.copy(), worth.outlook, worth.old.due(worth.outlook)
-    parts = []
-    for plan in repowerings:
-        rows, old = plan.going, worth.old.take(plan.going)
-        scores, share = worth.alone.score[rows, 1:], old.rated_kw / old.rated_kw.sum()
-        stops = np.column_stack([due[rows], scores.argmax(axis=1), worth.stop[rows]])
-        running = value_of_running(old, stops, outlook)
-        option = REPOWER if plan.start == worth.lead else EXTEND_THEN_REPOWER
-        draws = np.full((rows.size, len(OPTIONS), outlook.futures.draws), np.nan)
-        draws[:, 0], draws[:, 1] = (
-            running[:, 0],
-            np.where(np.isfinite(scores.max(axis=1))[:, None], running[:, 1], np.nan),
-        )
-        draws[:, option] = running[:, 2] + share[:, None] * plan.gain_eur
+    table, outlook = worth.alone.table, worth.outlook
+    if not repowerings:
+        return table.copy()
+    rows, stops = (np.concatenate([getattr(plan, name) for plan in repowerings]) for name in ("going", "stops"))
+    farm = np.repeat(np.arange(len(repowerings)), [plan.going.size for plan in repowerings])
+    start, candidate, new_eur, gain_eur = (
+        np.array([getattr(plan, name) for plan in repowerings])[farm]
+        for name in ("start", "candidate", "new_eur", "gain_eur")
+    )
+    old, everyone = worth.old.take(rows), np.arange(rows.size)
+    share, option = (
+        old.rated_kw / np.bincount(farm, old.rated_kw)[farm],
+        np.where(start == worth.lead, REPOWER, EXTEND_THEN_REPOWER),
+    )
 
-        strategy, start = np.full(rows.size, OPTIONS[option]), np.full(rows.size, plan.start)
-        part = timing_columns(strategy, plan.stops, start, old, outlook).assign(
-            **value_columns(draws, np.full(rows.size, option)),
-            value_new_turbine_eur=share * plan.new_eur.mean(),
-            candidate=plan.candidate,
-            cut_short=(plan.start == worth.horizon) | (due[rows] > worth.horizon),
-        )
-        parts.append(part.set_axis(rows))
-    replaced = [row for plan in repowerings for row in plan.going]
-    return pd.concat([table.drop(index=replaced), *parts]).sort_index()
+    scores, plans = worth.alone.score[rows], worth.by_plan(rows)
+    draws = np.full((rows.size, len(OPTIONS), outlook.futures.draws), np.nan)
+    draws[:, 0], draws[:, EXTEND] = plans[:, 0], plans[everyone, 1 + scores[:, 1:].argmax(axis=1)]
+    draws[np.isinf(scores[:, 1:].max(axis=1)), EXTEND] = np.nan
+    draws[everyone, option] = plans[everyone, scores.argmax(axis=1)] + share[:, None] * gain_eur
+
+    replaced = timing_columns(np.array(OPTIONS)[option], stops, start, old, outlook).assign(
+        **value_columns(draws, option),
+        value_new_turbine_eur=share * new_eur,
+        candidate=candidate,
+        cut_short=(start == worth.horizon) | (old.due(outlook) > worth.horizon),
+    )
+    return pd.concat([table.drop(index=rows), replaced.set_axis(rows)]).sort_index()

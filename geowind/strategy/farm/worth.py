@@ -31,15 +31,42 @@ class Worth:
         # A turbine that runs to the horizon may well run beyond it.
         self.stands_until = np.where(alone.table["dismantling_year"].isna(), NO_LIMIT, self.stop)
         self._tables: dict[tuple[int, int, str], Floats] = {}
+        self._ways = {start: self._way(start) for start in range(self.lead, self.horizon + 1)}
+        self._plans: dict[int, Floats] = {}
 
     def making_way(self, rows: Ints, start: int) -> tuple[Ints, Floats, Bools]:
         """If they are to be gone by `start`: when each stops, what that costs, and whether it can count as replaced."""
+        stop, cost, replaceable = self._ways[start]
+        return stop[rows], cost[rows], replaceable[rows]
+
+    def _way(self, start: int) -> tuple[Ints, Floats, Bools]:
         earliest, stops = start - max(self.lead, PRIVILEGE_YEARS), np.arange(self.horizon + 1)
-        possible = (stops <= start) & (stops >= np.maximum(np.minimum(self._due[rows], start), earliest)[:, None])
-        scores, late = np.where(possible, self.alone.unmasked[rows, 1:], -np.inf), self.stop[rows] > start
-        stop = np.where(late, scores.argmax(axis=1), self.stop[rows])
-        cost = np.where(late, self.alone.score[rows].max(axis=1) - scores.max(axis=1), 0)
+        possible = (stops <= start) & (stops >= np.maximum(np.minimum(self._due, start), earliest)[:, None])
+        scores, late = np.where(possible, self.alone.unmasked[:, 1:], -np.inf), self.stop > start
+        stop = np.where(late, scores.argmax(axis=1), self.stop)
+        cost = np.where(late, self.alone.score.max(axis=1) - scores.max(axis=1), 0)
         return stop, np.maximum(cost, 0), stop >= earliest
+
+    def by_plan(self, rows: Ints) -> Floats:
+        """Some old turbines' values by (turbine, plan, draw): stopping when due, and then after each count of years."""
+        if (new := np.array([row for row in rows.tolist() if row not in self._plans], dtype=int)).size:
+            stops = np.tile(np.arange(self.horizon + 1), (new.size, 1))
+            parts = [value_of_running(self.old.take(new), some, self.outlook) for some in (self._due[new, None], stops)]
+            self._plans |= dict(zip(new.tolist(), np.hstack(parts), strict=True))
+        return np.array([self._plans[row] for row in rows.tolist()])
+
+    def given_up(self, rows: Ints, stops: Ints) -> Floats:
+        """By draw: what some old turbines lose together by stopping then, and not when they would alone."""
+        if not (early := stops != self.stop[rows]).any():
+            return np.zeros(self.outlook.futures.draws)
+        plans, each = self.by_plan(rows[early]), np.arange(early.sum())
+        return (plans[each, self.alone.score[rows[early]].argmax(axis=1)] - plans[each, 1 + stops[early]]).sum(axis=0)
+
+    def wake_eur(self, candidate: int, start: int, rows: Ints) -> float:
+        """What a new turbine among some old ones loses in value, per share of its energy."""
+        quality = self.candidates[candidate].site_quality[rows].mean()
+        lower, higher = self.of_new(candidate, start, rows[0], np.array([0.9, 1]) * quality)
+        return float(max(higher - lower, 0) / 0.1)
 
     @cached_property
     def energy_eur(self) -> Floats:
@@ -70,7 +97,7 @@ class Worth:
             self._tables[key] = self._risk.score(value_of_building(knots, start, self.outlook), axis=1).reshape(
                 multipliers.size, -1
             )
-        share = np.interp(new.trade_tax_multiplier[site], multipliers, np.arange(multipliers.size))
+        share = (new.trade_tax_multiplier[site] - multipliers[0]) / max(multipliers[-1] - multipliers[0], 1e-9)
         table = self._tables[key]
         return np.interp(quality, qualities, (1 - share) * table[0] + share * table[-1])
 

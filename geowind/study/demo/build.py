@@ -13,11 +13,16 @@ import shapely
 from geowind.errors import InputError
 from geowind.inputs.toml import read_toml
 from geowind.report.files import write_all, write_csv
-from geowind.study.demo.landscape import CRS, Landscape, make_landscape
-from geowind.study.demo.turbines import MUNICIPALITIES, make_turbines
+from geowind.study.demo.landscape import CRS, MUNICIPALITIES, Landscape, make_landscape
+from geowind.study.demo.turbines import make_turbines
 from geowind.study.demo.weather import write_atlas, write_reanalysis
 
 SEED = 7
+
+
+def demo(folder: str | Path = "geowind-demo") -> Path:
+    """Write the made-up sample study, unless it is there, and return its study file."""
+    return make_demo(Path(folder))[0]
 
 
 def make_demo(folder: Path) -> tuple[Path, bool]:
@@ -40,9 +45,8 @@ def _write_data(folder: Path) -> None:
     land = make_landscape(random)
     _write_layers(land, folder / "landscape.gpkg")
     write_csv(make_turbines(random, land), folder / "turbines.csv")
-    write_csv(
-        pd.DataFrame({"municipality": MUNICIPALITIES, "multiplier": [360, 380, 400, 440]}), folder / "trade_tax.csv"
-    )
+    rates = [(key, multiplier) for key, (_, multiplier, _, _) in MUNICIPALITIES.items()]
+    write_csv(pd.DataFrame(rates, columns=["municipality", "multiplier"]), folder / "trade_tax.csv")
     write_reanalysis(random, folder / "era5")
     write_atlas(random, folder / "atlas")
     (folder / "README.txt").write_text("Everything in this folder is made up by `geowind demo`.\n", encoding="utf-8")
@@ -63,3 +67,5 @@ def _write_layers(land: Landscape, path: Path) -> None:
         rows = [(kind, shape) for kind, shapes in types.items() for shape in shapes]
         table = gpd.GeoDataFrame(rows, columns=["type", "geometry"], crs=CRS)
         table.to_file(path, layer=name, dataset_options={"VERSION": "1.2"})
+    names = {"ags": list(MUNICIPALITIES), "name": [name for name, *_ in MUNICIPALITIES.values()]}
+    gpd.GeoDataFrame(names, geometry=land.municipalities, crs=CRS).to_file(path, layer="municipalities")

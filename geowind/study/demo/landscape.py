@@ -12,11 +12,21 @@ from geowind.units import Floats, Shapes
 CRS = "EPSG:25832"
 CENTRE = np.array([450_000.0, 5_880_000.0])
 HALF_SIZE_M = np.array([24_000.0, 20_000.0])
+# By key: a name, a trade-tax multiplier, and kilometres east and north of the centre.
+MUNICIPALITIES = {
+    "99000001": ("Southwest", 360, -8, -7),
+    "99000002": ("Southeast", 380, 7, -8),
+    "99000003": ("Northwest", 400, -7, 8),
+    "99000004": ("Northeast", 440, 9, 6),
+    "99000005": ("Middle", 390, 1, 0),
+    "99000006": ("West", 370, -13, 1),
+}
 
 
 @dataclass(frozen=True)
 class Landscape:
     district: shapely.Polygon
+    municipalities: Shapes
     villages: Shapes
     houses: Shapes
     roads: Shapes
@@ -37,8 +47,12 @@ def make_landscape(random: np.random.Generator) -> Landscape:
     roads = np.array([_winding(random, centres[a], centres[b], 0.05) for a, b in zip(*links, strict=True)])
     river = _crossing(random, (0.9, -1), (-0.6, 1), 0.045)
     meadows = shapely.line_interpolate_point(river, [0.3, 0.52, 0.72], normalized=True)
+    district = shapely.affinity.scale(_blob(random, CENTRE, 14_000), 1.25, 1, origin=tuple(CENTRE))
+    seats = shapely.multipoints(CENTRE + 1000 * np.array([seat[2:] for seat in MUNICIPALITIES.values()]))
+    cells = shapely.get_parts(shapely.voronoi_polygons(seats, extend_to=district, ordered=True))
     return Landscape(
-        district=shapely.affinity.scale(_blob(random, CENTRE, 14_000), 1.25, 1, origin=tuple(CENTRE)),
+        district=district,
+        municipalities=shapely.intersection(cells, district),
         villages=np.array([_blob(random, centre, radius) for centre, radius in zip(centres, radii_m, strict=True)]),
         houses=shapely.points(scatter(random, 420, apart_m=300)),
         roads=roads,

@@ -8,10 +8,9 @@ import shapely
 from pyproj import CRS as Crs
 
 from geowind.inputs.crs import to_lon_lat
-from geowind.study.demo.landscape import CENTRE, CRS, Landscape, scatter
+from geowind.study.demo.landscape import CRS, MUNICIPALITIES, Landscape, scatter
 
 FARMS = 32
-MUNICIPALITIES = ("99000001", "99000002", "99000003", "99000004")
 # Model, kW, rotor, hub, first and last year, metres from houses, share of the farms.
 _ERAS = (
     ("E-40", 500, 40, 50, 1995, 1999, 250, 0.16),
@@ -39,7 +38,7 @@ def make_turbines(random: np.random.Generator, land: Landscape) -> pd.DataFrame:
         built = datetime.date(int(random.integers(first, last + 1)), int(random.integers(1, 12)), 1)
         for number, spot in enumerate(spots[free & shapely.contains(land.district, spots)]):
             commissioned = built + datetime.timedelta(days=3 * number)
-            municipality = MUNICIPALITIES[2 * int(spot.y > CENTRE[1]) + int(spot.x > CENTRE[0])]
+            municipality = list(MUNICIPALITIES)[shapely.distance(spot, land.municipalities).argmin()]
             rows.append(
                 (f"Sample farm {farm}", spot.x, spot.y, model, rated_kw, rotor_m, hub_m, commissioned, municipality)
             )

@@ -1,7 +1,7 @@
 """What both layouts give."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 
 from geowind.strategy.outlook import Outlook
 from geowind.strategy.risk import Futures, Risk
-from geowind.strategy.stopping import STRATEGIES, Choice, Sites, decide
+from geowind.strategy.stopping import STRATEGIES, Cases, Choice, Sites, decide
 from geowind.study.batches import in_batches
 from geowind.study.progress import Progress
 from geowind.study.settings import Settings
@@ -25,23 +25,26 @@ class Plan:
     """The decision's columns for each old turbine, with `provisional`, and the words `project` and `why_not`."""
     built: pd.DataFrame
     """The new turbines. `home` and `variant` say where in the energy's arrays their wind is, and `wind` scales it."""
+    scored: Choice | None = None
+    """What each turbine's choice rests on, where each chooses alone."""
 
 
 class Layout(Protocol):
-    def plan(self, siting: Siting) -> Plan: ...
+    def plans(self, sitings: Sequence[Siting], stage: str) -> Iterator[Plan]:
+        """For each set of rules, the plan that it would get alone."""
 
     def changes(self, siting: Siting, plan: Plan, outlooks: Sequence[Outlook]) -> list[dict[str, Any]]:
         """The fleet's totals under each outlook after the first, which is the unchanged one in the same draws."""
 
 
-def decide_all(sites: Sites, outlook: Outlook, risk: Risk, progress: Progress) -> Choice:
-    parts = in_batches(
-        lambda rows: decide(sites.take(rows), outlook, risk),
-        len(sites.allowed),
-        outlook.futures.draws,
-        "Options",
-        progress,
-    )
+def decide_all(
+    sites: Sites, outlook: Outlook, risk: Risk, progress: Progress, cases: Cases | None = None, stage: str = "Options"
+) -> Choice:
+    def decide_some(rows: slice) -> Choice:
+        some = cases and cases.take(slice(*np.searchsorted(cases.site, [rows.start, rows.stop])))
+        return decide(sites.take(rows), outlook, risk, some and replace(some, site=some.site - rows.start))
+
+    parts = in_batches(decide_some, len(sites.allowed), outlook.futures.draws, stage, progress)
     table = pd.concat([part.table for part in parts], ignore_index=True)
     return Choice(
         table, *(np.vstack([getattr(part, name) for part in parts]) for name in ("score", "unmasked", "mean"))

@@ -1,16 +1,15 @@
 """Repowering by farm: the rules and the money, brought to the planner."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geowind.errors import counted
-from geowind.siting.rules import Screening
-from geowind.strategy.farm.planner import Permits, Planner, Repowering
+from geowind.strategy.farm.planner import Planner
+from geowind.strategy.farm.settlement import Repowering
 from geowind.strategy.farm.shares import share_out
 from geowind.strategy.farm.worth import Worth
 from geowind.strategy.outlook import Outlook
@@ -19,9 +18,11 @@ from geowind.study.energy import Energy
 from geowind.study.inputs import Inputs
 from geowind.study.layouts.common import Plan, decide_all, fleet_totals
 from geowind.study.layouts.ground import lay_ground
+from geowind.study.layouts.permits import FarmPermits
 from geowind.study.progress import Progress, silent
 from geowind.study.sites import new_turbines, old_turbines
-from geowind.study.siting import Siting, survey
+from geowind.study.siting import Siting, survey, take_surveys
+from geowind.units import Floats
 
 
 class ByFarm:
@@ -32,29 +33,39 @@ class ByFarm:
         self._old = old_turbines(energy, inputs.settings, outlook)
         self._new = new_turbines(energy, inputs.settings, outlook, free_of_wakes=True)
 
-    def plan(self, siting: Siting) -> Plan:
-        at_positions, permits = self._permits(siting)
-        repowerings = Planner(self._ground, permits, self._worth, self._settings.seed).plan(
-            progress=self._inputs.progress
-        )
-        choice, built = share_out(self._worth, repowerings), self._built(repowerings)
-        at_chosen = at_positions.take(built.pop("position").to_numpy())
-        verdicts = at_chosen.verdicts(built["variant"].to_numpy() - 1, built["year"].to_numpy())
-        built = built.join(verdicts).assign(crowded=False)
+    def plans(self, sitings: Sequence[Siting], stage: str) -> Iterator[Plan]:
+        permits = FarmPermits(self._ground.positions.home, self._surveys, sitings, self._outlook)
+        planner = Planner(self._ground, self._worth, self._settings.seed)
+        found = planner.plan(permits, len(sitings), partial(self._inputs.progress, stage))
+        for siting, repowerings, best_eur in zip(sitings, found, self._best_alone_eur(permits), strict=True):
+            yield self._plan(siting, repowerings, best_eur)
 
-        choice["project"], choice["provisional"] = "", False
+    def _plan(self, siting: Siting, repowerings: Sequence[Repowering], best_eur: Floats) -> Plan:
+        choice, built, say = share_out(self._worth, repowerings), self._built(repowerings), self._settings.say
+        at = built.pop("position").to_numpy()
+        at_chosen = replace(siting, surveys=take_surveys(self._surveys, at), states=siting.states[built["home"]])
+        built = built.join(at_chosen.verdicts(built["variant"].to_numpy() - 1, built["year"].to_numpy()))
+
+        project, provisional = np.full(len(choice), "", dtype=object), np.zeros(len(choice), dtype=bool)
+        unchecked = set(built["farm"][built["provisional"]])
         for plan in repowerings:
-            new = f"{plan.positions.size} of the {siting.candidates[plan.candidate].name} type"
-            old = counted(plan.going.size, "old turbine")
-            project = f"with its farm in {self._outlook.year + plan.start} ({old} for {new})"
-            choice.loc[plan.going, "project"] = project
-            choice.loc[plan.going, "provisional"] = built["provisional"][built["farm"] == plan.farm.name].any()
-        self._explain_the_rest(choice, siting, permits, set(built["farm"]))
-        return Plan(choice, built)
+            project[plan.going] = say(
+                "with its farm in {year} ({old} for {new} of the {type} type)",
+                year=self._outlook.year + plan.start,
+                old=say.counted(plan.going.size, "old turbine"),
+                new=plan.positions.size,
+                type=siting.candidates[plan.candidate].name,
+            )
+            provisional[plan.going] = plan.farm.name in unchecked
+        why_not = self._why_not(siting, best_eur, set(built["farm"]))
+        choice = choice.assign(project=project, provisional=provisional, why_not=why_not)
+        left = choice["repowering_year"].isna().to_numpy()
+        choice.loc[left, "value_new_turbine_eur"] = np.where(np.isfinite(best_eur), best_eur, np.nan)[left]
+        return Plan(choice, built.assign(crowded=False))
 
     def changes(self, siting: Siting, plan: Plan, outlooks: Sequence[Outlook]) -> list[dict[str, Any]]:
         """Each farm is planned again, briefly; what counts is the difference to the brief plan without a change."""
-        permits, rows = self._permits(siting)[1], []
+        permits, rows = FarmPermits(self._ground.positions.home, self._surveys, [siting], self._outlook), []
         hints = {
             farm: (variant - 1, year - self._outlook.year)
             for farm, variant, year in plan.built[["farm", "variant", "year"]].to_numpy()
@@ -63,7 +74,7 @@ class ByFarm:
             worth = self._valued(outlook, silent)
             strategies = worth.alone.table["strategy"].to_numpy(dtype=object, copy=True)
             value_eur = worth.alone.table["value_eur"].sum()
-            for found in Planner(self._ground, permits, worth, self._settings.seed).plan(hints):
+            for found in Planner(self._ground, worth, self._settings.seed, hints).plan(permits, 1, lambda _: None)[0]:
                 strategies[found.going] = "repower" if found.start == worth.lead else "extend_then_repower"
                 value_eur += found.gain_eur.mean()
             rows.append(fleet_totals(strategies, np.asarray(value_eur)))
@@ -84,16 +95,6 @@ class ByFarm:
         nothing = np.zeros((len(self._energy.table), 0, outlook.economics.horizon_years + 1), dtype=bool)
         alone = decide_all(Sites(self._old, [], nothing), outlook, self._settings.risk, progress)
         return Worth(self._old, self._new, alone, outlook, self._settings.risk)
-
-    def _permits(self, siting: Siting) -> tuple[Siting, Permits]:
-        home, first = self._ground.positions.home, self._outlook.year
-        at_positions = replace(siting, surveys=self._surveys, states=siting.states[home])
-        screening = at_positions.screening
-        # The search would flee to where the layers end. So what is known at the old spot must be known at the new one.
-        known_at_home = (siting.screening.binding & ~siting.screening.unchecked)[home]
-        strict: Screening = replace(screening, broken=screening.broken | (screening.unchecked & known_at_home))
-        allowed = strict.allowed_in(range(first, first + self._outlook.economics.horizon_years + 1))
-        return at_positions, Permits(allowed, screening.in_wind_area)
 
     def _built(self, repowerings: Sequence[Repowering]) -> pd.DataFrame:
         positions = self._ground.positions
@@ -118,31 +119,50 @@ class ByFarm:
             lon=positions.lon[at], lat=positions.lat[at], home=positions.home[at], wind=wind, speed=speed
         )
 
-    def _explain_the_rest(self, choice: pd.DataFrame, siting: Siting, permits: Permits, repowered: set[str]) -> None:
-        """For the turbines that do not make way: what the best single new turbine nearby would bring, and why not."""
-        worth, positions, why_not = self._worth, self._ground.positions, np.full(len(choice), "", dtype=object)
-        if worth.lead > worth.horizon:
-            choice["why_not"] = why_not
-            return
-        best_eur = np.full(len(choice), -np.inf)
-        obstacles = np.array(siting.obstacles(), dtype=object)
+    def _best_alone_eur(self, permits: FarmPermits) -> Floats:
+        """By (set of rules, old turbine): the earliest value of the best single new turbine nearby, without wakes."""
+        worth, positions = self._worth, self._ground.positions
+        best_eur = np.full((permits.rule_sets, worth.stop.size), -np.inf)
+        for farm in self._ground.farms if worth.lead <= worth.horizon else ():
+            if not farm.positions.size:
+                continue
+            home = positions.home[farm.positions]
+            value_eur = np.column_stack(
+                [
+                    worth.of_new(
+                        number,
+                        worth.lead,
+                        farm.rows[0],
+                        new.site_quality[home] * positions.wind[farm.positions, number],
+                    )
+                    for number, new in enumerate(self._new)
+                ]
+            )
+            allowed_eur = np.where(permits(farm).allowed[..., worth.lead], value_eur, -np.inf).max(axis=2)
+            order = np.argsort(home, kind="stable")
+            rows, first = np.unique(home[order], return_index=True)
+            best_eur[:, rows] = np.maximum.reduceat(allowed_eur[:, order], first, axis=1)
+        return best_eur
+
+    def _why_not(self, siting: Siting, best_eur: Floats, repowered: set[str]) -> np.ndarray:
+        """For the turbines that do not make way. It stays empty where their values say enough."""
+        why_not, say = np.full(best_eur.size, "", dtype=object), self._settings.say
+        if self._worth.lead > self._worth.horizon:
+            return why_not
+        obstacles, smallest_kw = siting.obstacles(say), min(new.type.rated_kw for new in self._new)
         for farm in self._ground.farms:
-            for candidate, new in enumerate(self._new):
-                at = farm.positions[permits.allowed[farm.positions, candidate, worth.lead]]
-                if at.size:
-                    quality = new.site_quality[positions.home[at]] * positions.wind[at, candidate]
-                    value_eur = worth.of_new(candidate, worth.lead, farm.rows[0], quality)
-                    np.maximum.at(best_eur, positions.home[at], value_eur)
-            capped = " within the grid limit" if np.isfinite(farm.limit_kw) else ""
-            for row in farm.rows:
+            capped = say(" within the grid limit") if np.isfinite(farm.limit_kw) else ""
+            for row in farm.rows.tolist():
                 if farm.name in repowered:
-                    why_not[row] = "its farm is best repowered without it"
-                elif farm.limit_kw < min(new.type.rated_kw for new in self._new):
-                    why_not[row] = "no new turbine is small enough for the grid limit"
-                elif np.isinf(best_eur[row]) and obstacles[row]:
-                    why_not[row] = f"no position nearby is known to pass the rules (here: {obstacles[row]})"
+                    why_not[row] = say("its farm is best repowered without it")
+                elif farm.limit_kw < smallest_kw:
+                    why_not[row] = say("no new turbine is small enough for the grid limit")
+                elif best_eur[row] == -np.inf and obstacles[row]:
+                    why_not[row] = say(
+                        "no position nearby is known to pass the rules (here: {why})", why=obstacles[row]
+                    )
                 elif not -np.inf < best_eur[row] < 0:
-                    why_not[row] = f"no layout{capped} pays for its wakes and for the turbines in its way"
-        left = choice["repowering_year"].isna().to_numpy()
-        choice.loc[left, "value_new_turbine_eur"] = np.where(np.isfinite(best_eur), best_eur, np.nan)[left]
-        choice["why_not"] = why_not
+                    why_not[row] = say(
+                        "no layout{capped} pays for its wakes and for the turbines in its way", capped=capped
+                    )
+        return why_not

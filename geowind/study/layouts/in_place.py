@@ -1,6 +1,6 @@
 """One new turbine on each old spot, as Piel 2021 does. It is an upper bound: most old spots lie too close together."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from geowind.siting.distance import neighbour_distance_m
 from geowind.strategy.outlook import Outlook
-from geowind.strategy.stopping import Plans, Sites
+from geowind.strategy.stopping import Cases, Choice, Plans, Sites
 from geowind.study.batches import in_batches
 from geowind.study.energy import Energy
 from geowind.study.layouts.common import Plan, decide_all, fleet_totals
@@ -16,7 +16,7 @@ from geowind.study.progress import Progress, silent
 from geowind.study.settings import Settings
 from geowind.study.sites import new_turbines, old_turbines
 from geowind.study.siting import Siting
-from geowind.units import Floats, Ints
+from geowind.units import Bools, Floats, Ints
 
 LEAST_SPACING_ROTORS = 3
 
@@ -27,10 +27,17 @@ class InPlace:
         self._old, self._new = old_turbines(energy, settings, outlook), new_turbines(energy, settings, outlook)
         self._plans = Plans(len(self._new), outlook)
 
-    def plan(self, siting: Siting) -> Plan:
-        sites = self._under(siting)
-        self._choice = decide_all(sites, self._outlook, self._settings.risk, self._progress)
-        choice = self._choice.table.copy()
+    def plans(self, sitings: Sequence[Siting], stage: str) -> Iterator[Plan]:
+        allowed = np.array([self._under(siting).allowed for siting in sitings])
+        cases, case_of = _distinct(allowed)
+        sites = Sites(self._old, self._new, np.asarray(allowed.any(axis=0)))
+        found = decide_all(sites, self._outlook, self._settings.risk, self._progress, cases, stage)
+        for siting, rows in zip(sitings, case_of, strict=True):
+            table = found.table.iloc[rows].reset_index(drop=True)
+            yield self._plan(siting, Choice(table, found.score[rows], found.unmasked[rows], found.mean[rows]))
+
+    def _plan(self, siting: Siting, scored: Choice) -> Plan:
+        choice, say = scored.table.copy(), self._settings.say
         (home,) = np.nonzero(choice["repowering_year"].notna())
         built = self._built(
             home, choice["candidate"].to_numpy()[home], choice["repowering_year"].to_numpy(dtype=int, na_value=0)[home]
@@ -49,14 +56,18 @@ class InPlace:
 
         names = np.array([turbine.name for turbine in siting.candidates], dtype=object)[choice["candidate"]]
         choice["project"] = [
-            f"with the {name} turbine in {year}" for name, year in zip(names, choice["repowering_year"], strict=True)
+            say("with the {type} turbine in {year}", type=name, year=year)
+            for name, year in zip(names, choice["repowering_year"], strict=True)
         ]
-        choice["why_not"] = [f"no new turbine fits here ({words})" if words else "" for words in siting.obstacles()]
+        choice["why_not"] = [
+            words and say("no new turbine fits here ({why})", why=words) for words in siting.obstacles(say)
+        ]
         choice["provisional"] = choice.index.isin(home[built["provisional"]])
-        return Plan(choice, built)
+        return Plan(choice, built, scored)
 
     def changes(self, siting: Siting, plan: Plan, outlooks: Sequence[Outlook]) -> list[dict[str, Any]]:
-        sites, choice, count = self._under(siting), self._choice, len(plan.choice)
+        sites, choice, count = self._under(siting), plan.scored, len(plan.choice)
+        assert choice is not None
 
         def mean_values(outlook: Outlook) -> Floats:
             plans = Plans(len(sites.candidates), outlook)
@@ -95,3 +106,13 @@ class InPlace:
                 "direction_deg": table["main_direction_deg"].to_numpy(),
             }
         )
+
+
+def _distinct(allowed: Bools) -> tuple[Cases, Ints]:
+    """From the verdicts by (set of rules, site, ...): the cases that differ, and the case of each set and site."""
+    sets, sites = allowed.shape[:2]
+    packed = np.packbits(allowed.reshape(sets * sites, -1), axis=1)
+    verdict = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_inverse=True)[1]
+    site = np.tile(np.arange(sites), sets)
+    _, first, case = np.unique(site * (verdict.max() + 1) + verdict, return_index=True, return_inverse=True)
+    return Cases(site[first], allowed[first // sites, site[first]]), case.reshape(sets, sites)

@@ -1,0 +1,102 @@
+
+// The sheets under the turbines: exclusion zones, open land, and the settlement distance of the slider.
+function offerZones(atlas, data, currentStep) {
+  const boxes = [...document.querySelectorAll("[data-zone]")];
+  const colourOf = (kind) => data.layers.find((layer) => layer.kind === kind).colour;
+
+  const zones = new Sheet(
+    (pen) => {
+      for (const { checked, dataset } of boxes) {
+        if (checked && dataset.zone !== data.slid) pen.fill(pen.path(data.overlays[`zone ${dataset.zone}`].areas), colourOf(dataset.zone), 0.22);
+      }
+    },
+    { level: 2 },
+  ).addTo(atlas.map);
+
+  // Along the slider, a wide pen around the settlements stands in for their zone.
+  const slid = new Sheet(
+    (pen) => {
+      if (!boxes.some(({ checked, dataset }) => checked && dataset.zone === data.slid)) return;
+      const [{ metres }, colour] = [currentStep(), colourOf(data.slid)];
+      const own = data.overlays[`zone ${data.slid}`];
+      if (metres === null) return own && pen.fill(pen.path(own.areas), colour);
+      if (pen.zoom < 8.5 && atlas.crowded) return;
+      const [layer, reach] = [data.layers.find(({ kind }) => kind === data.slid), metres * pen.perMetre];
+      if (data.region.areas.lengths.length) pen.context.clip(pen.path(data.region.areas));
+      for (const runs of [layer.areas, layer.lines, layer.dots]) {
+        const path = pen.path(runs, { reach: reach + 3, finest: Math.max(reach / 12, 1) });
+        pen.stroke(path, colour, 2 * reach);
+        if (runs === layer.areas) pen.fill(path, colour);
+      }
+    },
+    { level: 3, opacity: 0.17 },
+  ).addTo(atlas.map);
+
+  const land = new Sheet(
+    (pen) => currentStep().metres === null && pen.fill(pen.path(data.overlays.land.areas), data.colours.land, 0.6),
+    { level: 4 },
+  );
+  atlas.switchable(land, $("land"));
+  for (const box of boxes) box.addEventListener("change", () => (box.dataset.zone === data.slid ? slid : zones).redraw());
+
+  return () => {
+    const { metres, label } = currentStep();
+    $("land").disabled = metres !== null;
+    const distance = $("slid-distance");
+    if (distance) distance.textContent = metres === null ? distance.dataset.own : label;
+    slid.redraw();
+    land.redraw();
+  };
+}
+
+// Each municipality's capacity: a ring for today, a disc for the horizon.
+class Totals {
+  constructor(atlas, data, currentNumber) {
+    Object.assign(this, { atlas, data, currentNumber, rows: [...data.areas.names.keys()] });
+    this.most = Math.max(...["mw_before", "mw_after"].map((name) => data.areas[name].reduce((a, b) => Math.max(a, b), 1)));
+    this.sheet = new Sheet((pen) => this.draw(pen), { level: 6 });
+    if ($("totals")) atlas.switchable(this.sheet, $("totals"));
+  }
+
+  figure = (name, row) => this.data.areas[name][this.currentNumber() * this.rows.length + row];
+
+  radius(name, row) {
+    const widest = Math.min(Math.max(2 ** (this.atlas.map.getZoom() - 4.5), 10), 46);
+    return widest * Math.sqrt(this.figure(name, row) / this.most);
+  }
+
+  draw(pen) {
+    const { areas, colours } = this.data;
+    for (const row of this.rows) {
+      const [x, y] = [pen.x(areas.x[row]), pen.y(areas.y[row])];
+      if (!pen.sees(x, y, 50)) continue;
+      const [before, after] = ["mw_before", "mw_after"].map((name) => {
+        const path = new Path2D();
+        path.arc(x, y, this.radius(name, row), 0, 2 * Math.PI);
+        return path;
+      });
+      pen.fill(after, colours.new, 0.35);
+      pen.stroke(before, "#1d2327", 1, 0.8);
+    }
+  }
+
+  at(event) {
+    const { map } = this.atlas;
+    if (!map.hasLayer(this.sheet)) return -1;
+    const [{ areas }, mouse] = [this.data, map.project(event.latlng, DATA_ZOOM)];
+    const pixels = (row) => 2 ** (map.getZoom() - DATA_ZOOM) * Math.hypot(areas.x[row] - mouse.x, areas.y[row] - mouse.y);
+    const hit = this.rows.filter((row) => pixels(row) < 46 && pixels(row) < Math.max(this.radius("mw_before", row), this.radius("mw_after", row), 6));
+    return hit.sort((a, b) => pixels(a) - pixels(b))[0] ?? -1;
+  }
+
+  card(row) {
+    const { areas, words, years } = this.data;
+    const rows = ["turbines", "mw", "gwh"].map((name, at) => {
+      const shown = (figure) => (at ? number(figure / 10, 1) : number(figure));
+      return { cells: [words.areaRows[at], ...["before", "after"].map((when) => shown(this.figure(`${name}_${when}`, row)))] };
+    });
+    const box = element("div", "", "turbine");
+    box.append(element("h2", areas.names[row]), table(["", words.today, `${years.at(-1)}`], rows));
+    return box;
+  }
+}

@@ -1,0 +1,34 @@
+
+function svg(tag, attributes, ...children) {
+  const result = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) result.setAttribute(name, value);
+  result.append(...children);
+  return result;
+}
+
+// Today's fleet, then one bar a year, with the new turbines on top of the old. The scale holds along the slider.
+function yearChart({ steps, years, colours, words }, step, total, part) {
+  const [width, top, base, gap] = [168, 14, 74, 5];
+  const names = [words.today, ...years];
+  const most = Math.max(...steps.flatMap((other) => other[total]), 1e-9);
+  const [pitch, y] = [(width - gap) / names.length, (value) => base - ((base - top) * value) / most];
+  const shown = (value) => number(value, most < 30 ? 1 : 0);
+  const bars = names.map((name, at) => {
+    const [all, old] = [step[total][at], Math.max(step[total][at] - step[part][at], 0)];
+    const place = { x: (at ? gap : 0) + at * pitch + 0.07 * pitch, width: 0.86 * pitch };
+    const bar = (from, to, fill) => svg("rect", { ...place, y: y(to), height: Math.max(y(from) - y(to), 0), fill });
+    const tip = `${name}: ${shown(all)} (${words.old} ${shown(old)}, ${words.new} ${shown(step[part][at])})`;
+    return svg("g", {}, svg("title", {}, tip), bar(0, old, "#8b949b"), bar(old, all, colours.new));
+  });
+  const ends = [[0, 1, "start"], [names.length - 1, width - 1, "end"]].flatMap(([at, x, anchor]) => {
+    const beside = at ? step[total].slice(-3) : step[total].slice(0, 3);
+    return [
+      svg("text", { x, y: y(Math.max(...beside)) - 3, "text-anchor": anchor, class: "figure" }, shown(step[total][at])),
+      svg("text", { x, y: base + 12, "text-anchor": anchor }, names[at]),
+    ];
+  });
+  const middle = Math.floor(0.45 * names.length);
+  const tick = names.length > 4 ? svg("text", { x: gap + (middle + 0.5) * pitch, y: base + 12, "text-anchor": "middle" }, names[middle]) : "";
+  const axis = svg("line", { x1: 0, x2: width, y1: base, y2: base, stroke: "#565e64", "stroke-width": 0.5 });
+  return svg("svg", { viewBox: `0 0 ${width} ${base + 14}` }, ...bars, axis, tick, ...ends);
+}

@@ -1,0 +1,42 @@
+
+// Finds turbines by id and farms by name. `go` gets the rows of what the reader picks.
+function offerSearch({ turbines, phrases, words }, go) {
+  const [input, list] = [$("search"), $("found")];
+  let entries;
+
+  function index() {
+    const farms = new Map();
+    turbines.id.forEach((_, row) => {
+      for (const farm of new Set(turbines.farms.map((names) => names[row]))) {
+        if (farm) (farms.get(farm) ?? farms.set(farm, []).get(farm)).push(row);
+      }
+    });
+    return [
+      ...[...farms].map(([name, rows]) => ({ name: phrases[name], rows, note: rows.length > 1 ? fill(words.farm, { n: rows.length }) : "" })),
+      ...Array.from(turbines.id, (id, row) => ({ name: phrases[id], rows: [row], note: "" })),
+    ].map((entry) => ({ ...entry, key: entry.name.toLowerCase() }));
+  }
+
+  function choice({ name, rows, note }) {
+    const button = element("button", name);
+    button.append(element("span", ` ${note}`, "quiet"));
+    button.addEventListener("click", () => {
+      input.value = name;
+      list.replaceChildren();
+      go(rows);
+    });
+    return button;
+  }
+
+  input.addEventListener("input", () => {
+    const wanted = input.value.trim().toLowerCase();
+    const found = wanted ? (entries ??= index()).filter(({ key }) => key.includes(wanted)) : [];
+    const best = [...found.filter(({ key }) => key === wanted), ...found.filter(({ key }) => key !== wanted)].slice(0, 8);
+    list.replaceChildren(...(wanted && !best.length ? [element("p", words.nothingFound, "quiet")] : best.map(choice)));
+  });
+  input.addEventListener("keydown", ({ key }) => {
+    if (key === "Enter") list.querySelector("button")?.click();
+    if (key === "ArrowDown") list.querySelector("button")?.focus();
+    if (key === "Escape") list.replaceChildren();
+  });
+}

@@ -1,0 +1,179 @@
+"""What a click on the map and `geowind explain` say of a turbine, for many turbines at once.
+
+A card is a row of finished texts. The names of its cells say where each goes: `title`, `fact.N`, `reason`,
+`option.ROW.COLUMN`, `odds.N`, `rule.ROW.COLUMN` and `note.N`. Row `head` is a table's header, column `mark` makes a row
+bold, and a row whose first column is empty is left out.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geowind.flags import SEPARATOR
+from geowind.language import Language
+from geowind.report.colours import kind_label
+from geowind.report.wording import STRATEGY_LABELS
+from geowind.siting.rules import WIND_AREA
+from geowind.strategy.stopping import OPTIONS
+
+Cells = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Card:
+    """One turbine's cells."""
+
+    cells: dict[str, str]
+
+    def texts(self, part: str) -> list[str]:
+        return [text for name, text in sorted(self.cells.items()) if name.startswith(f"{part}.") and text]
+
+    def table(self, part: str) -> list[tuple[list[str], bool]]:
+        """The header and the rows, each with whether it is marked."""
+        rows = dict.fromkeys(name.rpartition(".")[0] for name in self.cells if name.startswith(f"{part}."))
+        lines = [([self.cells[f"{row}.{at}"] for at in range(4)], bool(self.cells.get(f"{row}.mark"))) for row in rows]
+        return [line for line in lines if line[0][0]]
+
+
+def lasting_cells(turbines: pd.DataFrame, say: Language) -> Cells:
+    """Those that no rule changes."""
+    facts = [
+        _texts(turbines["farm_name"].mask(turbines["farm_name"] == "", turbines["farm"])),
+        _texts(turbines["model"]),
+        _each(turbines["rated_kw"], lambda kw: f"{say.number(kw)} kW"),
+        _each(turbines["commissioned"].dt.year, lambda year: say("built {year}", year=int(year))),
+        *_wind_facts(turbines, say),
+    ]
+    price = _each(
+        turbines["break_even_price_eur_mwh"].round(),
+        lambda eur: say("Running on pays from a market price of {price} €/MWh.", price=say.number(eur)),
+    )
+    return {"title": _texts(turbines["id"]), **_numbered("fact", facts), "odds.2": price}
+
+
+def decided_cells(turbines: pd.DataFrame, say: Language) -> Cells:
+    rivals = turbines[[f"value_{option}_eur" for option in OPTIONS]].notna().sum(axis=1) > 1
+    confidence = _each(
+        turbines["confidence"].round(2).where(rivals),
+        lambda share: say("It is the best option in {share} of futures.", share=say.share(share)),
+    )
+    spread = _all(turbines, say("Eight of ten futures lie between low and high."))
+    return {
+        "reason": _texts(turbines["reason"]),
+        **_options(turbines, say),
+        **_numbered("odds", [spread, confidence]),
+        **_rules(turbines, say),
+        **_notes(turbines, say),
+    }
+
+
+def new_turbine_cells(new: pd.DataFrame, say: Language) -> Cells:
+    facts = [
+        _texts(new["model"]),
+        _each(new["rotor_diameter_m"], lambda metres: say("{metres} m rotor", metres=say.number(metres))),
+        *_wind_facts(new, say),
+        _each(new["wake_loss"].round(2), lambda share: say("{share} lost to wakes", share=say.share(share))),
+    ]
+    lead = _each(new["year"], lambda year: say("A proposal for {year}, ", year=year))
+    reason = lead + _each(new["replaces"], lambda old: say("standing for {old}.", old=old))
+    return {"title": _texts(new["id"]), **_numbered("fact", facts), "reason": reason, **_notes(new, say)}
+
+
+def _wind_facts(turbines: pd.DataFrame, say: Language) -> list[np.ndarray]:
+    return [
+        _each(turbines["hub_height_m"].round(), lambda metres: say("{metres} m hub", metres=say.number(metres))),
+        _each(turbines["wind_speed_ms"].round(1), lambda speed: f"{say.number(speed, 1)} m/s"),
+        _each(_digits(turbines["net_mwh"], 3), lambda mwh: say("{mwh} MWh a year", mwh=say.number(mwh))),
+    ]
+
+
+def _options(turbines: pd.DataFrame, say: Language) -> Cells:
+    header = (say("Option"), say("Value"), say("Low"), say("High"))
+    cells = _numbered("option.head", [_all(turbines, text) for text in header])
+    for option in OPTIONS:
+        values = [_digits(turbines[f"value_{option}{part}_eur"].round(), 2) for part in ("", "_p10", "_p90")]
+        name = pd.Series(np.where(turbines["strategy"].eq("funded") & (option == "shut_down"), "funded", option))
+        label = _each(name.where(values[0].notna().to_numpy()), lambda name: say(STRATEGY_LABELS[name]))
+        cells |= _numbered(f"option.{option}", [label, *(_each(amounts, say.euros) for amounts in values)])
+        cells[f"option.{option}.mark"] = _marks(name.to_numpy() == turbines["strategy"].to_numpy())
+    return cells
+
+
+def _rules(turbines: pd.DataFrame, say: Language) -> Cells:
+    """Results from before the required distances were stored show the actual ones alone."""
+    spot = say("New turbine on this spot")
+    checked = turbines.get("checked_turbine", pd.Series("", turbines.index))
+    header = [
+        _each(checked, lambda name: f"{spot}: {name}" if name else spot),
+        *(_all(turbines, text) for text in (say("Needed"), say("Actual"), "")),
+    ]
+    cells = _numbered("rule.head", header)
+    for number, kind in enumerate(name[9:-2] for name in turbines if name.startswith("distance_")):
+        found_m = turbines[f"distance_{kind}_m"]
+        required_m = turbines.get(f"required_{kind}_m", found_m * np.nan)
+        blocked, review, unchecked = (_lists(turbines[name], kind) for name in ("blocked_by", "review", "unchecked"))
+        verdicts = [say("blocks"), say("review"), say("not checked"), "✓"]
+        verdict = np.select([blocked, review, unchecked, required_m.notna()], np.array(verdicts, dtype=object), "")
+        needed = _each(np.ceil(required_m.round(3)), partial(_needed, kind, say))
+        found = _each(np.floor(found_m).mask(found_m == 0, -1), lambda metres: _found(metres, say))
+        found[unchecked & ~blocked & np.isinf(found_m)] = "?"
+        cells |= _numbered(f"rule.{number}", [_all(turbines, say(kind_label(kind))), needed, found, verdict])
+        cells[f"rule.{number}.mark"] = _marks(blocked)
+    return cells if len(cells) > len(header) else {}
+
+
+def _needed(kind: str, say: Language, metres: float) -> str:
+    if kind == WIND_AREA:
+        return say("{metres} m inside", metres=say.number(metres)) if metres else say("inside")
+    return f"{say.number(metres)} m" if metres else say("outside")
+
+
+def _found(metres: float, say: Language) -> str:
+    return say("inside") if metres < 0 else say("far") if np.isinf(metres) else f"{say.number(metres)} m"
+
+
+def _notes(turbines: pd.DataFrame, say: Language) -> Cells:
+    def kinds(lead: str) -> Callable[[str], str]:
+        return lambda text: text and f"{lead}: {', '.join(say(kind_label(kind)) for kind in text.split(';'))}."
+
+    def flags(text: str) -> str:
+        return text and f"{say('Note')}: {SEPARATOR.join(map(say.remark, text.split(SEPARATOR)))}."
+
+    leads = {"review": say("To be reviewed"), "unchecked": say("Not checked"), "not_assessed": say("Never assessed")}
+    lines = [_each(turbines[name], kinds(lead)) for name, lead in leads.items()]
+    return _numbered("note", [*lines, _each(turbines["flags"], flags)])
+
+
+def _each(values: pd.Series, word: Callable[[Any], str]) -> np.ndarray:
+    """Each distinct value is worded once. A missing one gives no text."""
+    codes, distinct = pd.factorize(values)
+    return np.array([*map(word, distinct), ""], dtype=object)[codes]
+
+
+def _digits(values: pd.Series, digits: int) -> pd.Series:
+    unit = 10 ** np.maximum(np.floor(np.log10(values.abs().clip(lower=1))) + 1 - digits, 0)
+    return (values / unit).round() * unit
+
+
+def _lists(kinds: pd.Series, kind: str) -> np.ndarray:
+    return _each(kinds, lambda text: "x" * (kind in text.split(";"))) != ""
+
+
+def _marks(marked: np.ndarray) -> np.ndarray:
+    return np.array(["", "*"], dtype=object)[marked.astype(int)]
+
+
+def _texts(values: pd.Series) -> np.ndarray:
+    return values.to_numpy(dtype=object)
+
+
+def _all(table: pd.DataFrame, text: str) -> np.ndarray:
+    return np.full(len(table), text, dtype=object)
+
+
+def _numbered(name: str, cells: Sequence[np.ndarray]) -> Cells:
+    return {f"{name}.{number}": cell for number, cell in enumerate(cells)}

@@ -1,0 +1,61 @@
+"""What the map is drawn from: the run itself, and the study decided again at each step of its slider."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from geowind.report.leaflet import Backdrop
+from geowind.report.map import ALWAYS, IF_FAR_ENOUGH, NEVER, Measured, Setting, Step, draw_map
+from geowind.siting.rules import SETTLEMENT_KINDS, WIND_AREA
+from geowind.study.decision import Decider, Decision
+from geowind.study.inputs import Inputs
+from geowind.study.siting import Siting, whole_metres
+from geowind.study.summary import totals_of
+from geowind.units import Ints
+
+METRES = range(400, 2001, 100)
+TIP_HEIGHTS = (2, 5, 10)
+
+
+def make_map(
+    inputs: Inputs, decider: Decider, own: Decision, land: Mapping[str, gpd.GeoDataFrame], summary: dict[str, Any]
+) -> str:
+    say, surveys = inputs.settings.say, own.siting.surveys
+    slid = next((kind for kind in SETTLEMENT_KINDS if kind in surveys), None)
+    measured = {
+        kind: Measured(whole_metres(found.distance_m), found.covered_m)
+        for kind, found in surveys.items()
+        if kind != WIND_AREA
+    }
+    layers = {kind: found.shapes for kind, found in inputs.layers.kinds.items()}
+    backdrop = Backdrop(inputs.region, inputs.boundaries(own.turbines), layers)
+    others = _slider(inputs, decider, slid) if slid and inputs.settings.map.slider else ()
+    setting = Setting(summary, backdrop, land, measured, inputs.layers.reach_m, slid, say)
+    return draw_map(_step(own, say("The study's rule"), None), others, setting)
+
+
+def _slider(inputs: Inputs, decider: Decider, kind: str) -> Iterator[Step]:
+    say, tip_m = inputs.settings.say, inputs.siting.candidates[-1].tip_height_m
+    steps = [
+        *((f"{metres}", f"{say.number(metres)} m", metres) for metres in METRES),
+        *((f"{times} * tip_height", f"{times}H", times * tip_m) for times in TIP_HEIGHTS),
+    ]
+    decisions = decider.decide([inputs.siting.keeping(kind, rule) for rule, _, _ in steps], "Slider")
+    for decision, (_, label, metres) in zip(decisions, steps, strict=True):
+        yield _step(decision, label, metres)
+
+
+def _step(decision: Decision, label: str, distance_m: float | None) -> Step:
+    siting = decision.siting
+    leeway = {kind: _leeway(siting, kind) for kind in siting.surveys if kind != WIND_AREA}
+    tables = (decision.turbines, decision.new_turbines, decision.totals_by_year, decision.totals_by_area)
+    return Step(label, distance_m, *tables, totals_of(decision), leeway)
+
+
+def _leeway(siting: Siting, kind: str) -> Ints:
+    """A distance in metres binds all candidates alike, but for those that stay under the kind's height limit."""
+    passing, limit_m = siting.earliest.allowed_without(kind), siting.rule_set.height_limits_m.get(kind, 0)
+    unbound = np.array([turbine.tip_height_m <= limit_m for turbine in siting.candidates])
+    return np.select([(passing & unbound).any(axis=1), passing.any(axis=1)], [ALWAYS, IF_FAR_ENOUGH], NEVER)

@@ -1,0 +1,35 @@
+"""Reading what `geowind run` wrote, in this release or an earlier one."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from geowind.errors import InputError
+from geowind.study.summary import FORMAT_VERSION
+
+
+@contextmanager
+def reading(folder: Path) -> Iterator[None]:
+    """Whatever is missing or damaged in the folder ends in one clear error."""
+    try:
+        yield
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder} holds no readable results of `geowind run`. Run the study with --out {folder}."
+        ) from None
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    summary: dict[str, Any] = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+    if summary["format_version"] > FORMAT_VERSION:
+        raise InputError(f"{folder} was written by a newer geowind. Upgrade geowind to read it.")
+    return summary
+
+
+def read_turbines(folder: Path) -> pd.DataFrame:
+    """Every cell as text."""
+    return pd.read_csv(folder / "turbines.csv", dtype=str, keep_default_na=False)
