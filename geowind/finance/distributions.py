@@ -1,7 +1,6 @@
 """Uncertain inputs, as users write them: ``{ distribution = "pert", low = 1, mode = 2, high = 4 }``."""
 
 import math
-import zlib
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -109,8 +108,3 @@ def _number_or_distribution(given: Any, check: ValidatorFunctionWrapHandler) -> 
 
 
 Uncertain = Annotated[float | Distribution, WrapValidator(_number_or_distribution)]
-
-
-def stream(seed: int, name: str) -> np.random.Generator:
-    """An input's own random numbers, so that adding or changing one input leaves the draws of the others alone."""
-    return np.random.default_rng([seed, zlib.crc32(name.encode())])

@@ -4,6 +4,8 @@
 broadcasts them over all others.
 """
 
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numba
@@ -58,7 +60,13 @@ def provision(dismantling: Floats, operating: Floats, rate: Floats | float) -> F
 def _loop(series: int, scalar: str, results: int = 1) -> Any:
     """Compile a loop that takes some series and one scalar, and fills its last arguments."""
     types = ", ".join([*["f8[:]"] * series, scalar, *["f8[:]"] * results])
-    return numba.guvectorize([f"void({types})"], "(t)," * series + "()->" + ",".join(["(t)"] * results), cache=True)
+    layout = "(t)," * series + "()->" + ",".join(["(t)"] * results)
+
+    def on_first_use(loop: Callable[..., None]) -> Callable[..., Any]:
+        built = cache(lambda: numba.guvectorize([f"void({types})"], layout, cache=True)(loop))
+        return lambda *arrays: built()(*arrays)
+
+    return on_first_use
 
 
 @numba.njit(inline="always")

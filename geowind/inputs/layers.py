@@ -127,11 +127,13 @@ def _filter_rows(table: Table, where: str) -> np.ndarray:
 def _tidy(shapes: Shapes, crs: CRS, path: Path) -> tuple[Shapes, int, int]:
     """Valid single shapes in WGS 84, with all area kept; and how many were repaired, and how many held nothing."""
     usable = ~shapely.is_missing(shapes) & ~shapely.is_empty(shapes)
-    repaired = int((~shapely.is_valid(shapes[usable])).sum())
-    parts = shapely.get_parts(shapes[usable])
-    broken = ~shapely.is_valid(parts)
-    parts[broken] = shapely.make_valid(parts[broken], method="structure")
-    return shapes_to_lon_lat(parts[~shapely.is_empty(parts)], crs, path), repaired, int((~usable).sum())
+    shapes, invalid = shapes[usable], ~shapely.is_valid(shapes[usable])
+    mended = shapely.get_parts(shapes[invalid])
+    broken = ~shapely.is_valid(mended)
+    mended[broken] = shapely.make_valid(mended[broken], method="structure")
+    several = ~invalid & (shapely.get_type_id(shapes) >= shapely.GeometryType.MULTIPOINT)
+    parts = np.concatenate([shapes[~invalid & ~several], shapely.get_parts(shapes[several]), mended])
+    return shapes_to_lon_lat(parts[~shapely.is_empty(parts)], crs, path), int(invalid.sum()), int((~usable).sum())
 
 
 def _spans(

@@ -1,6 +1,7 @@
 """One reanalysis file: its providers' names, units and axes mapped onto ours."""
 
 import re
+import threading
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -36,6 +37,9 @@ _POSSIBLE = {
 }
 
 
+_ONE_AT_A_TIME = threading.Lock()  # HDF5 is not safe for threads
+
+
 def quantity_of(name: str) -> Quantity | None:
     """What a variable's name stands for.
 
@@ -49,35 +53,41 @@ def quantity_of(name: str) -> Quantity | None:
 
 
 @contextmanager
-def open_netcdf(path: Path) -> Iterator[xr.Dataset]:
+def open_netcdf(path: Path, dated: bool = True) -> Iterator[xr.Dataset]:
     """Open a file lazily, with axes called `time`, `lat` and `lon`, and longitudes from -180 to 180."""
+    with _ONE_AT_A_TIME, _open(path, dated) as file:
+        yield _with_our_axes(file, path, dated)
+
+
+def _open(path: Path, dated: bool) -> xr.Dataset:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", xr.SerializationWarning)
-            file = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
+            return xr.open_dataset(path, engine="netcdf4", decode_times=dated, decode_timedelta=False, cache=False)
     except (OSError, ValueError) as error:
         if zipfile.is_zipfile(path):
             raise InputError(f"{path} is a zip archive. Unpack it, and give the NetCDF files in it.") from None
         raise InputError(f"{path} cannot be read as NetCDF. Download it again in that format. ({error})") from None
-    with file:
-        data = file
-        for axis, names in _AXES.items():
-            usable = [name for name in names if name in data.variables and data[name].ndim <= 1]
-            if not usable:
-                raise InputError(f"{path} has no {axis} axis; it has {listed(data.coords)}. Give ERA5 or MERRA-2 data.")
-            name = max(usable, key=lambda name: name in data.dims)
-            if name not in data.dims:
-                data = data.swap_dims({data[name].dims[0]: name}) if data[name].ndim else data.expand_dims(name)
-            if name != axis:
-                data = data.drop_vars(axis, errors="ignore").rename({name: axis})
-        if data["time"].dtype.kind != "M":
-            raise InputError(f"{path}: the time axis holds no dates of the ordinary calendar. Check its units.")
-        lon, lat = (np.round(data[axis].to_numpy().astype(float), 4) for axis in ("lon", "lat"))
-        yield data.assign_coords(lon=np.round((lon + 180) % 360 - 180, 4), lat=lat)
 
 
-def load(variable: xr.DataArray, kind: str, path: Path) -> Floats:
-    """A variable's values with the shape (lat, lon, time), in SI units, NaN where they are missing."""
+def _with_our_axes(data: xr.Dataset, path: Path, dated: bool) -> xr.Dataset:
+    for axis, names in _AXES.items():
+        usable = [name for name in names if name in data.variables and data[name].ndim <= 1]
+        if not usable:
+            raise InputError(f"{path} has no {axis} axis; it has {listed(data.coords)}. Give ERA5 or MERRA-2 data.")
+        name = max(usable, key=lambda name: name in data.dims)
+        if name not in data.dims:
+            data = data.swap_dims({data[name].dims[0]: name}) if data[name].ndim else data.expand_dims(name)
+        if name != axis:
+            data = data.drop_vars(axis, errors="ignore").rename({name: axis})
+    if dated and data["time"].dtype.kind != "M":
+        raise InputError(f"{path}: the time axis holds no dates of the ordinary calendar. Check its units.")
+    lon, lat = (np.round(data[axis].to_numpy().astype(float), 4) for axis in ("lon", "lat"))
+    return data.assign_coords(lon=np.round((lon + 180) % 360 - 180, 4), lat=lat)
+
+
+def load(variable: xr.DataArray, path: Path) -> xr.DataArray:
+    """In memory, with the shape (time, lat, lon)."""
     extra = [dim for dim in variable.dims if dim not in _AXES and dim != "expver"]
     if any(variable.sizes[dim] > 1 for dim in extra):
         raise InputError(
@@ -89,15 +99,23 @@ def load(variable: xr.DataArray, kind: str, path: Path) -> Floats:
         raise InputError(f"{path} is damaged: {variable.name} cannot be read ({error}). Download it again.") from None
     if "expver" in variable.dims:  # final data (1) first, and the preliminary release (5) in its gaps
         layers = variable.sortby("expver")
-        variable = layers.isel(expver=0, drop=True).fillna(layers.isel(expver=-1, drop=True))
-    values = variable.transpose("lat", "lon", "time").to_numpy().astype(np.float32)
-    if kind in ("u", "v", "speed"):
-        values = values * np.float32(_to_metres_per_second(variable, path))
-    elif kind == "temperature":
+        variable = (
+            layers.isel(expver=0, drop=True).fillna(layers.isel(expver=-1, drop=True)).assign_attrs(variable.attrs)
+        )
+    return variable.transpose("time", "lat", "lon")
+
+
+def in_si_units(values: Floats, variable: xr.DataArray, kind: str, path: Path) -> Floats:
+    """Some of a variable's values, with NaN where they are missing."""
+    values, (lowest, highest) = values.astype(np.float32, copy=False), _POSSIBLE[kind]
+    if kind in ("u", "v", "speed") and (factor := _to_metres_per_second(variable, path)) != 1:
+        values = values * np.float32(factor)
+    if values.min() >= lowest and values.max() <= highest:
+        return values
+    if kind == "temperature":
         values = np.where(values < 100, values + np.float32(273.15), values)
     elif kind == "pressure":
         values = np.where(values < 2000, values * 100, values)
-    lowest, highest = _POSSIBLE[kind]
     return np.where((values >= lowest) & (values <= highest), values, np.float32(np.nan))
 
 

@@ -1,19 +1,20 @@
 """MERRA-2 or ERA5 in any number of NetCDF files, as one record that is read block by block."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from geowind.errors import InputError, listed
-from geowind.inputs.netcdf import Quantity, load, open_netcdf, quantity_of
+from geowind.inputs.netcdf import Quantity, in_si_units, load, open_netcdf, quantity_of
 from geowind.units import Floats, Ints
 from geowind.wind.interpolation import Grid
 from geowind.wind.weather import Times, Weather
 
 NETCDF_SUFFIXES = (".nc", ".nc4", ".netcdf")
-VALUES_PER_BLOCK = 2_000_000
+VALUES_PER_BLOCK = 2_100_000
 _HOUR = np.timedelta64(1, "h")
 
 
@@ -73,33 +74,59 @@ class Reanalysis:
         after_last = self.time[-1] + np.timedelta64(round(self.step_hours * 3600), "s")
         return float((min(end, after_last) - max(start, self.time[0])) / _HOUR) / self.step_hours
 
-    def blocks(self, nodes: Ints) -> Iterator[Weather]:
-        """The weather at some nodes, in blocks of whole months. Only the box around those nodes is read."""
+    def box_size(self, nodes: Ints) -> int:
+        """How many nodes must be read to get these."""
         rows, columns = np.divmod(nodes, self.grid.lon.size)
-        box_nodes = (np.ptp(rows) + 1) * (np.ptp(columns) + 1)
-        months_per_block = max(int(VALUES_PER_BLOCK // (box_nodes * 744 / self.step_hours)), 1)
-        _, month_starts = np.unique(self.time.astype("datetime64[M]"), return_index=True)
-        for time in np.split(self.time, month_starts[months_per_block::months_per_block]):
-            fields = {quantity: np.full((nodes.size, time.size), np.nan, np.float32) for quantity in self.quantities}
-            for file in self._files:
-                _fill(fields, file, time, self.grid.lat[rows], self.grid.lon[columns])
-            yield self._weather(time, fields)
+        return int((np.ptp(rows) + 1) * (np.ptp(columns) + 1))
 
-    def _weather(self, time: Times, fields: dict[Quantity, Floats]) -> Weather:
+    def split(self, box_size: int) -> list["Reanalysis"]:
+        """Parts of whole months, each small enough to be read at once, and knowing only its own files."""
+        months = int(np.clip(VALUES_PER_BLOCK // (box_size * 744 / self.step_hours), 1, 12))
+        _, month_starts = np.unique(self.time.astype("datetime64[M]"), return_index=True)
+        spans, parts = np.array([(file.time.min(), file.time.max()) for file in self._files]), []
+        for time in np.split(self.time, month_starts[months::months]):
+            parts.append(part := copy(self))
+            part.time = time
+            part._files = [
+                self._files[at] for at in np.flatnonzero((spans[:, 1] >= time[0]) & (spans[:, 0] <= time[-1]))
+            ]
+        return parts
+
+    def read(self, nodes: Ints) -> Weather:
+        """The weather at some nodes. An hour that two files hold counts once."""
+        rows, columns = np.divmod(nodes, self.grid.lon.size)
+        fields: dict[Quantity, Floats] = {}
+        for file in self._files:
+            for quantity, into, values in _share(file, self.time, self.grid.lat[rows], self.grid.lon[columns]):
+                if quantity not in fields and into.size == self.time.size:
+                    fields[quantity] = values
+                else:
+                    known = fields.setdefault(quantity, self._missing(nodes))
+                    known[into] = np.where(np.isnan(known[into]), values, known[into])
+        return self._weather(
+            {key: (fields[key] if key in fields else self._missing(nodes)).T for key in self.quantities}
+        )
+
+    def _missing(self, nodes: Ints) -> Floats:
+        return np.full((self.time.size, nodes.size), np.nan, np.float32)
+
+    def _weather(self, fields: dict[Quantity, Floats]) -> Weather:
         speeds_ms = {}
         for height in self.heights_m:
-            speed_ms = np.hypot(fields["u", height], fields["v", height]) if self._has_vector(height) else np.nan
+            speed_ms = (
+                np.sqrt(fields["u", height] ** 2 + fields["v", height] ** 2) if self._has_vector(height) else np.nan
+            )
             given_ms = fields.get(("speed", height))
             speeds_ms[height] = np.asarray(speed_ms) if given_ms is None else np.fmax(given_ms, speed_ms)
         surface = (fields.get((kind, 0.0)) for kind in ("roughness", "displacement", "temperature", "pressure"))
-        return Weather(time, speeds_ms, self._direction_deg(fields), *surface)
+        return Weather(self.time, speeds_ms, self._direction_deg(fields), *surface)
 
     def _direction_deg(self, fields: dict[Quantity, Floats]) -> Floats | None:
         height = self._direction_height()
         if height is None:
             return None
         if self._has_vector(height):
-            return np.degrees(np.arctan2(-fields["u", height], -fields["v", height])) % 360
+            return np.arctan2(fields["u", height], fields["v", height]) * (180 / np.pi) + 180
         angle = fields["direction", height]
         return (270 - angle if self._convention == "math" else angle) % 360
 
@@ -129,24 +156,23 @@ def _scan(path: Path) -> _File:
         time = data["time"].dt.round("min").to_numpy().astype("datetime64[s]")
         if np.isnat(time).any():
             raise InputError(f"{path}: some time stamps are missing. Download the file again.")
-        return _File(path, time, Grid(np.unique(data["lon"]), np.unique(data["lat"])), variables)
+        return _File(path.absolute(), time, Grid(np.unique(data["lon"]), np.unique(data["lat"])), variables)
 
 
-def _fill(fields: dict[Quantity, Floats], file: _File, time: Times, lat: Floats, lon: Floats) -> None:
-    """Copy a file's share of a block into the gaps of `fields`, so that an hour in two files counts once."""
-    if file.time.max() < time[0] or file.time.min() > time[-1]:
-        return
+def _share(file: _File, time: Times, lat: Floats, lon: Floats) -> Iterator[tuple[Quantity, Ints, Floats]]:
+    """Each of a file's variables by (time, node), with the steps of `time` that it is for. Only their box is read."""
     _, into, steps = np.intersect1d(time, file.time, return_indices=True)
     if not steps.size:
         return
-    with open_netcdf(file.path) as data:
+    with open_netcdf(file.path, dated=False) as data:
         rows, columns = (_positions(data[axis].to_numpy(), wanted) for axis, wanted in (("lat", lat), ("lon", lon)))
         box = {axis: slice(at.min(), at.max() + 1) for axis, at in (("lat", rows), ("lon", columns), ("time", steps))}
-        for quantity, name in file.variables.items():
-            values = load(data[name].isel(box), quantity[0], file.path)
-            values = values[rows - rows.min(), columns - columns.min()][:, steps - steps.min()]
-            known = fields[quantity][:, into]
-            fields[quantity][:, into] = np.where(np.isnan(known), values, known)
+        raw = {quantity: load(data[name].isel(box), file.path) for quantity, name in file.variables.items()}
+    nodes = (rows - rows.min()) * (np.ptp(columns) + 1) + columns - columns.min()
+    for quantity, variable in raw.items():
+        values = variable.to_numpy().reshape(len(variable), -1).take(nodes, axis=1)
+        values = values if (np.diff(steps) == 1).all() else values[steps - steps.min()]
+        yield quantity, into, in_si_units(values, variable, quantity[0], file.path)
 
 
 def _positions(axis: Floats, wanted: Floats) -> Ints:

@@ -1,8 +1,10 @@
 """Writing a set of files so that either all are replaced, or none."""
 
+import csv
 import json
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +63,11 @@ def plain(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    plain(table).to_csv(path, index=False, lineterminator="\n")
+    """As `DataFrame.to_csv` would, in half the time."""
+    table = plain(table)
+    columns = [column.to_numpy(dtype=object, na_value=None).tolist() for _, column in table.items()]
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(chain([table.columns], zip(*columns, strict=True)))
 
 
 def write_json(content: Any, path: Path) -> None:

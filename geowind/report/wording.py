@@ -113,6 +113,8 @@ def describe_land(land: dict[str, Any], say: Language = ENGLISH) -> str:
     lines = [say("The checked rules leave {km2} km² open, {share} of the area studied.", km2=km2, share=share)]
     if land["uncovered_km2"] >= 0.05:
         lines.append(say("For {km2} km² of that, a layer has no data.", km2=say.number(land["uncovered_km2"], 1)))
+    if land.get("cell_m"):
+        lines.append(say("Its outlines are traced on a lattice of {metres} m.", metres=say.number(land["cell_m"])))
     if pd.notna(land["target_share"]):
         lines.append(say("The state's target for wind areas is {share}.", share=say.share(land["target_share"], 1)))
     return " ".join(lines)

@@ -180,10 +180,14 @@ def screen(
         ]
     )
     in_area = surveys[WIND_AREA].distance_m == 0 if WIND_AREA in surveys else np.zeros(states.size, dtype=bool)
-    broken, unchecked, binding = np.zeros((3, states.size, len(candidates), len(rules)), dtype=bool)
+    # Stored rule by rule, as they are filled and combined.
+    broken, unchecked, binding = np.zeros((3, len(rules), len(candidates), states.size), dtype=bool).transpose(
+        0, 3, 2, 1
+    )
+    keys, state = np.unique(states, return_inverse=True) if any(rule.states for rule in rules) else (states, states)
     for column, rule in enumerate(rules):
-        needed_m = required_m[in_area.astype(int), :, column]
-        binds = np.isfinite(needed_m) & (True if rule.states is None else np.isin(states, list(rule.states))[:, None])
+        needed_m = required_m[..., column].T.take(in_area.astype(int), axis=1).T
+        binds = np.isfinite(needed_m) & (True if rule.states is None else np.isin(keys, list(rule.states))[state, None])
         breaks, known = _verdict(surveys[rule.kind], needed_m) if rule.kind in surveys else (np.False_, np.False_)
         binding[..., column], broken[..., column], unchecked[..., column] = binds, binds & breaks, binds & ~known
     return Screening(tuple(rules), in_area, required_m, broken, unchecked, binding)

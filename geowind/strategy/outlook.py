@@ -1,6 +1,7 @@
 """What holds for every site: prices, law and the futures that may come."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,8 @@ class Outlook:
     law: FundingLaw
     ageing_per_year: float
     futures: Futures
+    memory: dict[Any, Any] = field(init=False, default_factory=dict, compare=False, repr=False)
+    """What has been worked out under this outlook, and may be wanted again."""
 
     def central(self) -> "Outlook":
         return replace(self, futures=Futures.central())

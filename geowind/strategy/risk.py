@@ -5,10 +5,9 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
-from scipy.signal import lfilter
 from scipy.special import ndtri
 
-from geowind.finance.distributions import stream
+from geowind.chance import autoregressive, stream
 from geowind.schema import Section, Share
 from geowind.units import Floats
 
@@ -87,7 +86,7 @@ class Futures:
             return np.ascontiguousarray(values / values.mean(axis=0))
 
         shocks = scores("price", YEARS_DRAWN) * (np.arange(YEARS_DRAWN) > 0)
-        drift = lfilter([np.sqrt(1 - risk.price_persistence**2)], [1, -risk.price_persistence], shocks, axis=1)
+        drift = autoregressive(shocks.T, risk.price_persistence).T
         return cls(
             long_term_yield=factors(scores("yield"), risk.yield_sd),
             weather=factors(scores("weather", YEARS_DRAWN), risk.weather_sd),

@@ -3,12 +3,14 @@
 Times are whole years from 1 January of the first year decided.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from geowind.strategy.new_turbines import NewTurbines, value_of_building
+from geowind.strategy.building_table import tabled_value_of_building
+from geowind.strategy.new_turbines import NewTurbines
 from geowind.strategy.old_turbines import OldTurbines, value_of_running
 from geowind.strategy.outlook import Outlook
 from geowind.strategy.risk import Risk
@@ -62,7 +64,7 @@ class Plans:
             fitted = candidate.take(fitting)
             for start in range(self.lead, self.horizon + 1) if fitting.size else ():
                 plans = np.flatnonzero((self.candidate == number) & (self.start == start))
-                new[np.ix_(fitting, plans)] = value_of_building(fitted, start, outlook)[:, None]
+                new[np.ix_(fitting, plans)] = tabled_value_of_building(fitted, start, outlook)[:, None]
         return old, new
 
     def strategies(self, plan: Ints, sites: Sites) -> np.ndarray:
@@ -87,14 +89,25 @@ class Choice:
     """The same, open or not."""
     mean: Floats
 
+    @classmethod
+    def joined(cls, parts: Sequence["Choice"]) -> "Choice":
+        arrays = (np.vstack([getattr(part, name) for part in parts]) for name in ("score", "unmasked", "mean"))
+        return cls(pd.concat([part.table for part in parts], ignore_index=True), *arrays)
+
+    def take(self, rows: Ints) -> "Choice":
+        return Choice(
+            self.table.iloc[rows].reset_index(drop=True), self.score[rows], self.unmasked[rows], self.mean[rows]
+        )
+
 
 def decide(sites: Sites, outlook: Outlook, risk: Risk, cases: Cases | None = None) -> Choice:
     """One row for each site, or for each case. `sites` must allow all that any of its cases does."""
     plans, cases = Plans(len(sites.candidates), outlook), cases or Cases(np.arange(len(sites.allowed)), sites.allowed)
     old, new = plans.values(sites)
-    values, site = old + new, cases.site
+    values, site, built_eur = np.add(old, new, out=old), cases.site, new.mean(axis=2)
     sites = Sites(sites.old.take(site), [], cases.allowed)
-    unmasked, mean, is_open = risk.score(values, axis=2)[site], values.mean(axis=2)[site], plans.open_to(sites)
+    mean, is_open = values.mean(axis=2)[site], plans.open_to(sites)
+    unmasked = mean if risk.decide_by == "mean" else risk.score(values, axis=2)[site]
     score = np.where(is_open, unmasked, -np.inf)
 
     # Each option stands for its best plan, which is fixed before the future is known.
@@ -105,7 +118,7 @@ def decide(sites: Sites, outlook: Outlook, risk: Risk, cases: Cases | None = Non
     plan = best_plans[rows[:, 0], option]
 
     draws = np.where(available[..., None], values[site[:, None], best_plans], np.nan)
-    new_eur = np.where(is_open & plans.builds, new.mean(axis=2)[site], -np.inf)
+    new_eur = np.where(is_open & plans.builds, built_eur[site], -np.inf)
     # A loss is told for the earliest start: a later one only seems smaller for being discounted.
     earliest = np.where(plans.option == REPOWER, new_eur, -np.inf).argmax(axis=1)
     shown = np.where(plans.builds[plan], plan, np.where(new_eur.max(axis=1) < 0, earliest, new_eur.argmax(axis=1)))

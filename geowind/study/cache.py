@@ -1,6 +1,5 @@
 """Results of slow stages, kept under a hash of all that they read."""
 
-import hashlib
 import os
 import tempfile
 import zipfile
@@ -13,6 +12,7 @@ import numpy as np
 import platformdirs
 import pyproj
 import shapely
+import xxhash
 
 from geowind.inputs.files import PACKAGE
 
@@ -23,7 +23,7 @@ MAX_BYTES = 2 * 1024**3
 def cached(stage: str, inputs: Iterable[object], compute: Callable[[], Arrays]) -> Arrays:
     """Look a stage up, or compute and keep it. The cache is only a help: its failures are not the run's."""
     folder = Path(os.environ.get("GEOWIND_CACHE") or platformdirs.user_cache_dir("geowind"))
-    entry = folder / f"geowind-{stage}-{_key(inputs)}.npz"
+    entry = folder / f"geowind-{stage}-{digest([_code_version(), *inputs])}.npz"
     with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile), entry.open("rb") as file, np.load(file) as kept:
         return dict(kept)
     arrays = compute()
@@ -44,22 +44,19 @@ def _store(entry: Path, arrays: Arrays) -> None:
             other.unlink()
 
 
-def _key(inputs: Iterable[object]) -> str:
-    digest = hashlib.sha256(_code_version())
-    for part in inputs:
-        data = (
-            repr((part.shape, part.dtype)).encode() + part.tobytes()
-            if isinstance(part, np.ndarray)
-            else repr(part).encode()
-        )
-        digest.update(hashlib.sha256(data).digest())
-    return digest.hexdigest()[:32]
+def digest(parts: Iterable[object]) -> str:
+    whole = xxhash.xxh3_128()
+    for part in parts:
+        array = np.ascontiguousarray(part) if isinstance(part, np.ndarray) else None
+        whole.update(xxhash.xxh3_128_digest(repr(part if array is None else (array.shape, array.dtype)).encode()))
+        whole.update(b"" if array is None else array.ravel().data)
+    return whole.hexdigest()
 
 
 @cache
 def _code_version() -> bytes:
     """Changes with any line of the package, and with the libraries that measure."""
-    digest = hashlib.sha256(f"{shapely.geos_version} {pyproj.proj_version_str} {np.__version__}".encode())
+    code = xxhash.xxh3_128(f"{shapely.geos_version} {pyproj.proj_version_str} {np.__version__}".encode())
     for path in sorted(PACKAGE.rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.digest()
+        code.update(path.read_bytes())
+    return code.digest()

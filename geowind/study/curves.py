@@ -35,17 +35,14 @@ def assign_curves(turbines: pd.DataFrame, own: Mapping[str, Path], candidates: S
         )
         return len(distinct) - 1
 
+    squeezed, maker = cache(squeeze), cache(maker_of)
+    facts = turbines[["id", "model", "manufacturer", "rated_kw", "rotor_diameter_m"]].to_numpy(dtype=object)
     standing = [
-        number(
-            own.get(turbine.id) or by_type.get(squeeze(turbine.model)),
-            maker_of(turbine.model, turbine.manufacturer),
-            turbine.rated_kw,
-            turbine.rotor_diameter_m,
-        )
-        for turbine in turbines.itertuples()
+        number(own.get(name) or by_type.get(squeezed(model)), maker(model, manufacturer), *size)
+        for name, model, manufacturer, *size in facts
     ]
     new = [number(c.power_curve, maker_of(c.name or "", ""), c.rated_kw, c.rotor_diameter_m) for c in candidates]
-    return Curves(distinct, np.array([[old, *new] for old in standing]))
+    return Curves(distinct, np.column_stack([standing, np.tile(new, (len(standing), 1))]).astype(int))
 
 
 def refuse_unused_curves(own: Mapping[str, Path], turbines: pd.DataFrame, study: Path) -> None:

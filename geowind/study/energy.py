@@ -17,7 +17,8 @@ from geowind.study.settings import Candidate, Settings
 from geowind.study.wind import WindData, WindResult
 from geowind.units import Floats
 from geowind.wind import losses, reference_site, wakes
-from geowind.wind.climate import Climate, Hubs
+from geowind.wind.climate import Climate
+from geowind.wind.months import Hubs
 from geowind.wind.power_curve import smooth
 from geowind.wind.rose import main_direction_deg
 from geowind.wind.wakes import Exposure, Rotors, rotors_of
@@ -63,7 +64,7 @@ def estimate_energy(
     curves = assign_curves(turbines, settings.power_curves, candidates)
     power_kw = np.array([curve.power_kw for curve in curves.distinct])
     new_heights_m = [candidate.hub_height_m for candidate in candidates]
-    height_m = np.array([[old_m, *new_heights_m] for old_m in turbines["hub_height_m"]], dtype=float)
+    height_m = np.column_stack([turbines["hub_height_m"], np.tile(new_heights_m, (len(turbines), 1))]).astype(float)
     smoothed_kw = smooth(power_kw, data.settings.smoothing_ms, data.settings.smoothing_share)
     hubs = Hubs(height_m, curves.index, smoothed_kw)
     wind = data.resolve(hubs, progress)

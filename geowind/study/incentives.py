@@ -8,8 +8,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from geowind.chance import stream
 from geowind.errors import InputError
-from geowind.finance.distributions import stream
 from geowind.finance.funding import correction_factor
 from geowind.policy.incentives import CostCurve, simulate_auction
 from geowind.report.geopackage import write_geopackage

@@ -23,19 +23,21 @@ from geowind.siting.frame import surroundings
 from geowind.study.curves import refuse_unused_curves
 from geowind.study.energy import Energy, estimate_energy
 from geowind.study.file import StudyFile
-from geowind.study.land import Land
+from geowind.study.land.land import Land
 from geowind.study.layers import StudyLayers, load_layers
 from geowind.study.progress import Progress, silent
 from geowind.study.settings import Candidate
 from geowind.study.siting import Siting, reach_m, survey, unmatched_kinds
 from geowind.study.wind import WindData
+from geowind.study.workers import Threads, Workers
 from geowind.turbine import TurbineType
 
 
 class Inputs:
     """A study's files, opened and checked."""
 
-    def __init__(self, file: StudyFile, progress: Progress = silent) -> None:
+    def __init__(self, file: StudyFile, progress: Progress = silent, workers: Workers | None = None) -> None:
+        self.workers = workers or Threads()
         self.file, self.settings, self.progress = file, file.settings, progress
         self._boundaries: dict[Box, Boundaries] = {}
 
@@ -92,7 +94,7 @@ class Inputs:
 
     def located(self, sites: pd.DataFrame) -> pd.DataFrame:
         """With the municipality and state that the boundaries give, where the sites lack their own."""
-        if (boundaries := self.boundaries(sites)) is None:
+        if (sites[["municipality", "state"]] != "").all(axis=None) or (boundaries := self.boundaries(sites)) is None:
             return sites.copy()
         keys = pd.Series(boundaries.keys_at(sites["lon"].to_numpy(), sites["lat"].to_numpy()), sites.index)
         return sites.assign(
@@ -107,7 +109,7 @@ class Inputs:
     def wind_at(self, sites: pd.DataFrame) -> WindData:
         if self.settings.wind is None:
             raise InputError(f'{self.file.path} has no wind. Add [wind] with path = "era5.nc", or use `geowind rules`.')
-        return WindData(self.settings.wind, sites)
+        return WindData(self.settings.wind, sites, self.workers)
 
     def energy(self, candidates: list[Candidate]) -> Energy:
         return estimate_energy(
@@ -149,7 +151,7 @@ class Inputs:
 
     @cached_property
     def land(self) -> Land:
-        return Land(self.layers, self.region)
+        return Land(self.layers, self.region, self.boundaries(self.fleet.turbines), self.progress)
 
     def with_turbine(self, turbine: Candidate) -> "Inputs":
         """The same study with one other candidate. What has been read is not read again."""

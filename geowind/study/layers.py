@@ -1,6 +1,7 @@
 """A study's layers, read near its turbines and sorted by kind, with the area in which each kind is complete."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,10 @@ import shapely
 
 from geowind.errors import counted
 from geowind.inputs.layers import Layer, describe_repairs, read_area, read_layer
+from geowind.siting.distance import Outlines, Places
 from geowind.siting.frame import surroundings
+from geowind.siting.zones import as_area, polygons_of
+from geowind.study.cache import digest
 from geowind.study.progress import Progress
 from geowind.study.settings import LayerSettings
 from geowind.units import Floats, Shapes
@@ -21,11 +25,28 @@ class KindLayers:
     layers: list[tuple[LayerSettings, Layer]] = field(default_factory=list)
     coverage: shapely.Geometry = field(default_factory=shapely.Polygon)
 
-    @property
+    @cached_property
     def shapes(self) -> Shapes:
         return np.concatenate([layer.shapes for _, layer in self.layers])
 
-    @property
+    @cached_property
+    def area(self) -> shapely.MultiPolygon:
+        """Its polygons, merged."""
+        return as_area(shapely.union_all(shapely.make_valid(polygons_of(self.shapes))))
+
+    def signed_m(self, places: Places, reach_m: float) -> Floats:
+        """The distance to the nearest edge; negative inside."""
+        return np.min([lines.signed_m(places, reach_m + half_m) - half_m for half_m, lines in self._outlines], axis=0)
+
+    @cached_property
+    def fingerprint(self) -> list[object]:
+        return [part for half_m, lines in self._outlines for part in (half_m, digest(lines.fingerprint()))]
+
+    @cached_property
+    def _outlines(self) -> list[tuple[float, Outlines]]:
+        return [(entry.width_m / 2, Outlines(layer.shapes)) for entry, layer in self.layers]
+
+    @cached_property
     def bare_lines(self) -> bool:
         """Whether it has centre lines without a stated width."""
         unstated = (layer for entry, layer in self.layers if "width_m" not in entry.model_fields_set)
@@ -48,7 +69,7 @@ def load_layers(
     reach_m: float,
     progress: Progress,
 ) -> StudyLayers:
-    lon, lat = shapely.get_coordinates([*turbines.geometry, region]).T
+    lon, lat = shapely.get_coordinates(np.append(turbines.geometry, [region])).T
     window = surroundings(lon, lat, reach_m + 1000)  # with room for the width of centre lines
     loaded = StudyLayers(reach_m, (lon, lat))
     for number, entry in enumerate(entries, 1):

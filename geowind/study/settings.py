@@ -21,7 +21,7 @@ from geowind.strategy.economics import Economics
 from geowind.strategy.risk import Risk
 from geowind.turbine import TurbineType, is_plausible_rotor
 from geowind.units import STANDARD_DENSITY_KG_M3
-from geowind.wind.climate import Fallbacks
+from geowind.wind.months import Fallbacks
 from geowind.wind.rose import SECTORS
 
 # ERA5 at 100 m: the mean of Berlin 2017 and Dithmarschen 2019. Sectors run clockwise from north.

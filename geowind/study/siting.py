@@ -1,9 +1,8 @@
 """The siting stage: each site's distance to each kind of layer, and what the rules make of it."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,10 +11,11 @@ import shapely
 from geowind.errors import counted, suggestion
 from geowind.inputs.rule_sets import RuleSet, read_kinds
 from geowind.language import Language
-from geowind.siting.distance import depth_m, distance_m
+from geowind.siting.distance import Places, depth_m
 from geowind.siting.rules import NOT_ASSESSED, WIND_AREA, Screening, Survey, kind_counts, screen
-from geowind.siting.zones import as_area, polygons_of
-from geowind.study.cache import Arrays, cached
+from geowind.siting.zones import as_area
+from geowind.study.batches import in_parallel
+from geowind.study.cache import cached, digest
 from geowind.study.layers import KindLayers, StudyLayers
 from geowind.study.progress import Progress
 from geowind.turbine import TurbineType
@@ -121,31 +121,27 @@ def reach_m(rule_set: RuleSet, candidates: Sequence[TurbineType]) -> float:
 
 
 def survey(lon: Floats, lat: Floats, layers: StudyLayers, progress: Progress) -> dict[str, Survey]:
+    places, reach_m = Places(lon, lat), layers.reach_m
+    sites = digest([lon, lat, reach_m])
+
     @cache
-    def covered_m(coverage: bytes) -> Floats:  # most kinds share the region
-        return depth_m(lon, lat, as_area(shapely.from_wkb(coverage)), layers.reach_m)
+    def inside_m(area: bytes) -> Floats:  # most kinds share the region as their coverage
+        return cached("depth", [sites, area], lambda: {"m": depth_m(places, shapely.from_wkb(area), reach_m)})["m"]
 
-    def measure(kind: str, found: KindLayers) -> Arrays:
-        edges_m = [
-            distance_m(lon, lat, layer.shapes, layers.reach_m + e.width_m / 2) - e.width_m / 2
-            for e, layer in found.layers
-        ]
-        arrays = {"distance_m": np.maximum(np.min(edges_m, axis=0), 0), "covered_m": covered_m(found.coverage.wkb)}
-        if kind == WIND_AREA:
-            arrays["inside_m"] = depth_m(
-                lon, lat, as_area(shapely.union_all(shapely.make_valid(polygons_of(found.shapes)))), layers.reach_m
-            )
-        return arrays
+    def measure(found: KindLayers) -> Floats:
+        inputs = [sites, *found.fingerprint]
+        return cached("distance", inputs, lambda: {"m": np.maximum(found.signed_m(places, reach_m), 0)})["m"]
 
-    surveys = {}
-    for number, (kind, found) in enumerate(layers.kinds.items(), 1):
-        shapes = [
-            (e.width_m, hashlib.sha256(b"".join(shapely.to_wkb(layer.shapes))).digest()) for e, layer in found.layers
-        ]
-        inputs = [lon, lat, layers.reach_m, kind == WIND_AREA, shapes, found.coverage.wkb]
-        surveys[kind] = Survey(**cached("distance", inputs, partial(measure, kind, found)), bare_lines=found.bare_lines)
-        progress("Distances", number / len(layers.kinds))
-    return surveys
+    distances_m = in_parallel(measure, list(layers.kinds.values()), "Distances", progress)
+    return {
+        kind: Survey(
+            distance_m,
+            covered_m=inside_m(as_area(found.coverage).wkb),
+            inside_m=inside_m(found.area.wkb) if kind == WIND_AREA else None,
+            bare_lines=found.bare_lines,
+        )
+        for (kind, found), distance_m in zip(layers.kinds.items(), distances_m, strict=True)
+    }
 
 
 def unmatched_kinds(layers: StudyLayers, rule_set: RuleSet) -> list[str]:

@@ -25,6 +25,7 @@ _LIBRARIES = ("numpy", "pandas", "shapely", "pyproj", "rasterio", "xarray", "num
 
 def summarise(inputs: Inputs, decision: Decision, wind_files: list[Path], warnings: list[str]) -> dict[str, Any]:
     land = {name: _rounded(figure) for name, figure in inputs.land.figures(inputs.siting).items()}
+    land["cell_m"] = inputs.land.cell_m
     return describe_study(inputs.file, inputs.rule_set, wind_files, warnings) | {
         "totals": totals_of(decision) | {"farms": decision.turbines["farm"].nunique(), "land": land},
         "left_out": {reason: int(count) for reason, count in inputs.fleet.left_out["reason"].value_counts().items()},

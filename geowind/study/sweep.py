@@ -13,7 +13,7 @@ from geowind.siting.rules import WIND_AREA, kind_counts
 from geowind.strategy.stopping import STRATEGIES
 from geowind.study.decision import Decider, Decision
 from geowind.study.inputs import Inputs
-from geowind.study.land import Land
+from geowind.study.land.land import Land
 from geowind.study.layouts.common import fleet_totals
 from geowind.study.siting import Siting, reach_m
 from geowind.study.variation import SIZES, Variation

@@ -3,23 +3,26 @@
 import calendar
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from geowind.errors import InputError, counted, listed
 from geowind.inputs.atlas import read_atlas
-from geowind.inputs.files import expand, fingerprint
+from geowind.inputs.files import expand, quick_fingerprint
 from geowind.inputs.reanalysis import NETCDF_SUFFIXES, Reanalysis
-from geowind.study.cache import cached
-from geowind.study.progress import Progress
+from geowind.study.batches import in_parallel
+from geowind.study.cache import Arrays, cached
+from geowind.study.progress import Progress, silent
 from geowind.study.settings import WindSettings
+from geowind.study.wind_tasks import Place, sum_record
+from geowind.study.workers import Workers
 from geowind.units import Bools, Floats
 from geowind.wind import climate, interpolation
-from geowind.wind.climate import Climate, Hubs
+from geowind.wind.climate import Climate
 from geowind.wind.downscaling import AtlasProfile
-from geowind.wind.weather import Weather
+from geowind.wind.months import Hubs, Sums, series
 
 MAX_STEP_HOURS = 6
 LEAST_HOURS_PER_MONTH = 7 * 24
@@ -37,8 +40,13 @@ class WindResult:
 class WindData:
     """A study's wind inputs, opened and checked against its turbines. Nothing is computed before `resolve`."""
 
-    def __init__(self, settings: WindSettings, turbines: pd.DataFrame) -> None:
-        self.settings, self._turbines = settings, turbines
+    def __init__(self, settings: WindSettings, turbines: pd.DataFrame, workers: Workers) -> None:
+        self.settings, self._turbines, self._workers, self._fallbacks = (
+            settings,
+            turbines,
+            workers,
+            settings.fallbacks(),
+        )
         self._lon, self._lat = turbines["lon"].to_numpy(), turbines["lat"].to_numpy()
         self.paths = expand(settings.path, NETCDF_SUFFIXES)
         self.reanalysis = Reanalysis(self.paths, settings.direction_convention) if self.paths else None
@@ -99,24 +107,20 @@ class WindData:
         flags: list[tuple[Bools, str | list[str]]] = []
         if self.record is None:
             assert self.atlas is not None
-            result = climate.from_atlas(self.atlas, hubs, self.settings.fallbacks())
+            result = climate.from_atlas(self.atlas, hubs, self._fallbacks)
             flags.append((np.array(True), "less than a year of wind: level from the atlas, all else assumed"))
             return WindResult(result, np.empty(result.yearly_steps.shape, dtype=bool), flags)
 
-        record = self.record
-        inputs = [
-            *map(fingerprint, self.paths),
-            self.settings.model_dump(exclude={"path", "atlas"}),
-            *(vars(self.atlas).values() if self.atlas else ()),
-            *vars(hubs).values(),
-            self._lon,
-            self._lat,
-        ]
-        result = Climate(**cached("wind", inputs, lambda: vars(self._run(hubs, progress))))
+        record, hubs = self.record, self._downscaled(hubs, progress)
+
+        def run() -> Arrays:
+            return vars(climate.from_record(partial(self.sums, progress), hubs, self._fallbacks))
+
+        result = Climate(**cached("wind", [*self.identity, *vars(hubs).values()], run))
         expected = np.array([record.expected_steps(int(year)) for year in result.years])
         missing = 1 - result.yearly_steps.sum(axis=0) / expected.sum()
         self._refuse_gaps(missing, result.monthly_steps * record.step_hours)
-        flags.append((missing > 0.001, [f"{share:.1%} of the wind's hours are missing" for share in missing]))
+        flags.append((missing > 0.001, [f"{share:.1%} of the wind's hours are missing" for share in missing.tolist()]))
         if record.grid.lon.size * record.grid.lat.size > 1:
             flags.append((~record.grid.contains(self._lon, self._lat), "outside the wind grid: its edge is used"))
         spanned = expected * record.step_hours >= 364 * 24
@@ -125,33 +129,38 @@ class WindData:
 
     def series(self, hubs: Hubs, progress: Progress) -> Iterator[tuple[Floats, Floats]]:
         """Month by month, each site's speed and power. It needs a record of at least a year."""
-        yield from climate.series(
-            *self._reading(progress, "Hourly output"), hubs, self.settings.fallbacks(), self.atlas
-        )
+        assert self.record is not None
+        place = Place.of(np.arange(self._lon.size), self._stencil, self._downscaled(hubs, progress), self._fallbacks)
+        parts = self.record.split(self.record.box_size(place.nodes))
+        for done, part in enumerate(parts, 1):
+            yield from series(part.read(place.nodes), place.stencil, place.hubs, place.fallbacks)
+            progress("Hourly output", done / len(parts))
 
-    def _run(self, hubs: Hubs, progress: Progress) -> Climate:
-        return climate.from_record(*self._reading(progress, "Wind"), hubs, self.settings.fallbacks(), self.atlas)
+    def _downscaled(self, hubs: Hubs, progress: Progress) -> Hubs:
+        if (atlas := self.atlas) is None:
+            return hubs
 
-    def _reading(self, progress: Progress, stage: str) -> tuple[climate.Record, interpolation.Stencil]:
-        """The record at just the nodes that the sites need, and the weights on those."""
-        record = self.record
-        assert record is not None
-        stencil = self._stencil(record.grid)
-        nodes, renumbered = np.unique(stencil.nodes, return_inverse=True)
-        done, total = 0, record.time.size * (2 if self.atlas else 1)
+        def find() -> Arrays:
+            found = climate.downscaled(partial(self.sums, progress), hubs, self._fallbacks, atlas)
+            return {"factor": np.asarray(found.factor), "exponent": np.asarray(found.exponent)}
 
-        def blocks() -> Iterator[Weather]:
-            nonlocal done
-            progress(stage, done / total)
-            for weather in record.blocks(nodes):
-                yield weather
-                done += weather.time.size
-                progress(stage, done / total)
+        found = cached("atlas", [*self.identity, *vars(atlas).values(), hubs.height_m], find)
+        return replace(hubs, factor=found["factor"] * hubs.factor, exponent=found["exponent"])
 
-        return blocks, replace(stencil, nodes=renumbered.reshape(stencil.nodes.shape))
+    def sums(self, progress: Progress, hubs: Hubs) -> Iterator[Sums]:
+        assert self.record is not None
+        return sum_record(self.record, self._stencil, hubs, self._fallbacks, self._workers, progress)
 
-    def _stencil(self, grid: interpolation.Grid) -> interpolation.Stencil:
-        settings = self.settings
+    @cached_property
+    def identity(self) -> list[object]:
+        """All that `sums` reads beside the hubs."""
+        settings = self.settings.model_dump(exclude={"path", "atlas"})
+        return [*in_parallel(quick_fingerprint, self.paths, "", silent), settings, self._lon, self._lat]
+
+    @cached_property
+    def _stencil(self) -> interpolation.Stencil:
+        assert self.record is not None
+        settings, grid = self.settings, self.record.grid
         if settings.interpolation == "loess":
             return interpolation.loess(grid, self._lon, self._lat, settings.loess_degree, settings.loess_nodes)
         method = interpolation.nearest if settings.interpolation == "nearest" else interpolation.bilinear

@@ -4,6 +4,7 @@ Every method here is linear in the data, so a site needs one weight vector, foun
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -46,9 +47,14 @@ class Stencil:
     nodes: Ints
     weights: Floats
 
+    @cached_property
+    def heaviest(self) -> Ints:
+        """The node that weighs most for each site."""
+        return np.take_along_axis(self.nodes, self.weights.argmax(axis=1)[:, None], 1)[:, 0]
+
     def apply(self, field: Floats) -> Floats:
         """Interpolate a field of shape (..., node) to (..., site)."""
-        return (field[..., self.nodes] * self.weights).sum(axis=-1)
+        return np.einsum("...sn,sn->...s", field.take(self.nodes, axis=-1), self.weights)
 
 
 def nearest(grid: Grid, lon: Floats, lat: Floats) -> Stencil:
@@ -97,10 +103,12 @@ def loess(grid: Grid, lon: Floats, lat: Floats, degree: int = 2, neighbours: int
 
 def _intercept_weights(terms: list[Floats], closeness: Floats) -> tuple[Floats, Bools]:
     """The row of the weighted least-squares solution that gives the value at the site, and whether it is sound."""
-    root = np.sqrt(closeness)
-    design = np.stack([np.ones_like(root), *terms], axis=-1) * root[..., None]
-    weights = np.linalg.pinv(design)[:, 0, :] * root
-    determined = np.linalg.matrix_rank(design, rtol=1e-6) == design.shape[-1]
+    design = np.stack([np.ones_like(closeness), *terms], axis=-1)
+    weighted, unit = design * closeness[..., None], np.eye(design.shape[-1])
+    normal = weighted.mT @ design
+    spectrum = np.linalg.eigvalsh(normal)
+    determined = spectrum[:, 0] > 1e-12 * spectrum[:, -1]
+    weights = (weighted @ np.linalg.solve(np.where(determined[:, None, None], normal, unit), unit[:, :1]))[..., 0]
     return weights, determined & (np.abs(weights).sum(axis=1) <= MAX_AMPLIFICATION)
 
 

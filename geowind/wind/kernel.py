@@ -1,75 +1,117 @@
-"""The inner loop: interpolation, log law, downscaling and power curve in one pass, keeping only sums."""
+"""The inner loop: interpolation, log law, downscaling and power curve in one pass, keeping only sums.
 
-import numba
+Each innermost loop runs over time in single precision and without branches, so that it compiles to vector instructions.
+"""
+
+from functools import partial
+
 import numpy as np
 
+from geowind.compiled import compiled, inlined
 from geowind.units import Floats, Ints
-from geowind.wind.power_curve import STEP_MS
 
 STEPS, SPEED, SQUARE, POWER = range(4)
 TOP, SLOPE, DENSITY, DISPLACEMENT = range(4)
+HUB, FACTOR, EXPONENT, TO_BINS = range(4)
+NODES_AT_ONCE = 4
+_ZERO, _ONE = np.float32(0), np.float32(1)
 
 
-@numba.njit(parallel=True, cache=True, fastmath={"contract"})
+@partial(compiled, fastmath={"contract", "reassoc", "nsz"})
 def sum_steps(
     fields: Floats,
     top_m: float,
     top_above_ground: bool,
+    order: Ints,
     nodes: Ints,
     weights: Floats,
-    hub_m: Floats,
-    factor: Floats,
-    exponent: Floats,
-    thinning: Floats,
+    variants: Floats,
     curve: Ints,
     power_kw: Floats,
+    local: Floats,
+    bins: Ints,
+    sums: Floats,
     series: Floats,
-) -> Floats:
-    """Sum the valid steps, speed, squared speed and power over time, for each site and variant.
+) -> None:
+    """Sum the valid steps, speed, squared speed and power over time into `sums` (quantity, site, variant).
 
-    `fields` has the shape (field, node, time) and holds the profile's `TOP` and `SLOPE`, the `DENSITY` factor on
-    speed, and perhaps `DISPLACEMENT`. `hub_m` to `curve` have the shape (site, variant). Unless `series` is
-    empty, it receives the speed and power of the last variant, with the shape (2, site, time).
+    `fields` (field, node, time) holds the profile's `TOP` and `SLOPE`, the `DENSITY` factor on speed, and perhaps
+    `DISPLACEMENT`. `variants` (site, variant, figure) holds the `HUB` height, the `FACTOR` and `EXPONENT` on speed, and
+    what takes a speed `TO_BINS` of the curve. `local` and `bins` are room for one site's work. Unless `series`
+    (2, site, time) is empty, it receives the speed and power of the last variant.
     """
     n_fields, _, n_steps = fields.shape
-    n_sites, n_variants = hub_m.shape
-    last = power_kw.shape[1] - 2
-    sums = np.zeros((4, n_sites, n_variants))
-    for site in numba.prange(n_sites):
-        local = np.zeros((n_fields, n_steps), dtype=np.float32)
+    top, slope, density, speeds, shares = local[TOP], local[SLOPE], local[DENSITY], local[-1], local[-2]
+    last = np.float32(power_kw.shape[1] - 2)
+    for site in order:
         for field in range(n_fields):
-            for neighbour in range(nodes.shape[1]):
-                weight, values, into = weights[site, neighbour], fields[field, nodes[site, neighbour]], local[field]
-                if weight != 0:
-                    for step in range(n_steps):
-                        into[step] += weight * values[step]
-
-        for variant in range(n_variants):
-            hub, table = hub_m[site, variant], power_kw[curve[site, variant]]
-            scale, shape = factor[site, variant], exponent[site, variant]
-            to_bins = thinning[site, variant] / STEP_MS
-            rise = np.log(hub / top_m)
-            steps = speeds = squares = powers = 0.0
+            into, at = local[field], nodes[site]
             for step in range(n_steps):
-                if n_fields > DISPLACEMENT:
-                    plane = max(local[DISPLACEMENT, step], 0.0)
-                    rise = np.log(max(hub - plane, 1.0) / (top_m - plane if top_above_ground else top_m))
-                slope = local[SLOPE, step]
+                into[step] = _ZERO
+            for n in range(0, at.size, NODES_AT_ONCE):
+                a, b, c, d = (
+                    fields[field, at[n]],
+                    fields[field, at[n + 1]],
+                    fields[field, at[n + 2]],
+                    fields[field, at[n + 3]],
+                )
+                wa, wb, wc, wd = weights[site, n], weights[site, n + 1], weights[site, n + 2], weights[site, n + 3]
+                for step in range(n_steps):
+                    into[step] += wa * a[step] + wb * b[step] + wc * c[step] + wd * d[step]
+
+        for variant in range(curve.shape[1]):
+            figures, table = variants[site, variant], power_kw[curve[site, variant]]
+            hub, factor, exponent, to_bins = figures[HUB], figures[FACTOR], figures[EXPONENT], figures[TO_BINS]
+            rise = np.float32(np.log(hub / top_m))
+            for step in range(n_steps):
+                speeds[step] = rise
+            for step in range(n_steps if n_fields > DISPLACEMENT else 0):
+                plane = max(local[DISPLACEMENT, step], _ZERO)
+                speeds[step] = np.log(np.float32(max(hub - plane, _ONE) / (top_m - plane * top_above_ground)))
+            for step in range(n_steps):
                 # Wind that falls with height is held above the top level, or it would be extrapolated to a calm.
-                speed = local[TOP, step] + (0.0 if slope < 0 and rise > 0 else slope * rise)
-                if not np.isfinite(speed):
-                    continue
-                speed = max(speed, 0.0)
-                speed = scale * (speed if shape == 1 else speed**shape)
-                position = min(max(speed * local[DENSITY, step] * to_bins, 0.0), last)
-                lower = int(position)
-                steps += 1
-                speeds += speed
+                held = (slope[step] < _ZERO) & (speeds[step] > _ZERO)
+                speed = top[step] + (_ZERO if held else slope[step] * speeds[step])
+                speeds[step] = _ZERO if speed < _ZERO else speed
+            for step in range(n_steps if exponent != 1 else 0):
+                speeds[step] **= exponent
+
+            steps = total = squares = _ZERO
+            for step in range(n_steps):
+                valid = speeds[step] >= _ZERO  # a missing value compares false
+                speed = factor * speeds[step] if valid else _ZERO
+                steps += _ONE if valid else _ZERO
+                total += speed
                 squares += speed * speed
-                power = table[lower] + (position - lower) * (table[lower + 1] - table[lower])
-                powers += power
-                if series.size:
-                    series[0, site, step], series[1, site, step] = speed, power
-            sums[STEPS, site, variant], sums[SPEED, site, variant] = steps, speeds
+                position = speed * density[step] * to_bins
+                position = position if position < last else last
+                bins[step] = np.int32(position)
+                shares[step] = position - np.float32(np.int32(position))
+            powers = _sum_power(table, bins, shares) - (n_steps - steps) * table[0]
+            sums[STEPS, site, variant], sums[SPEED, site, variant] = steps, total
             sums[SQUARE, site, variant], sums[POWER, site, variant] = squares, powers
-    return sums
+
+        for step in range(series.shape[2]):
+            series[0, site, step] = factor * speeds[step]
+            series[1, site, step] = _power(table, bins, shares, step) + 0 * speeds[step]
+
+
+@partial(inlined, fastmath={"contract"})
+def _sum_power(table: Floats, bins: Ints, shares: Floats) -> float:
+    """Four sums side by side, and no vectors: on many processors, gathering into one is five times as slow."""
+    first = second = third = fourth = _ZERO
+    for four in range(bins.size // 4):
+        first += _power(table, bins, shares, 4 * four)
+        second += _power(table, bins, shares, 4 * four + 1)
+        third += _power(table, bins, shares, 4 * four + 2)
+        fourth += _power(table, bins, shares, 4 * four + 3)
+    for step in range(bins.size // 4 * 4, bins.size):
+        first += _power(table, bins, shares, step)
+    return first + second + third + fourth  # type: ignore[return-value]
+
+
+@partial(inlined, fastmath={"contract"})
+def _power(table: Floats, bins: Ints, shares: Floats, step: int) -> float:
+    at = np.uint64(step)  # an index without a sign needs no check for wrapping around
+    below, above = table[bins[at]], table[np.uint64(bins[at]) + np.uint64(1)]
+    return below + shares[at] * (above - below)

@@ -1,6 +1,9 @@
 """How wind speed changes with height."""
 
-from collections.abc import Mapping
+import operator
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from typing import Any
 
 import numpy as np
 
@@ -33,11 +36,14 @@ def fit_log_profile(
         speed = speeds_ms[heights[0]]
         return speed, speed / np.log(above_plane[0] / np.clip(roughness_m, 1e-5, above_plane[0] / np.e))
     x = [np.log(height / above_plane[-1]) for height in above_plane]
-    mean_x = sum(x) / len(x)
-    mean_speed = sum(speeds_ms.values()) / len(x)
-    covariance = sum((xi - mean_x) * speeds_ms[height] for xi, height in zip(x, heights, strict=True))
-    slope = covariance / sum((xi - mean_x) ** 2 for xi in x)
-    return np.asarray(mean_speed - slope * mean_x), np.asarray(slope)
+    mean_x, kind = sum(x) / len(x), np.result_type(*speeds_ms.values(), np.float32)
+    on_slope = [(xi - mean_x) / sum((xj - mean_x) ** 2 for xj in x) for xi in x]
+
+    def weighted(weights: Sequence[Any]) -> Floats:
+        terms = (np.asarray(weight, kind) * speeds_ms[height] for weight, height in zip(weights, heights, strict=True))
+        return np.asarray(reduce(operator.iadd, terms))
+
+    return weighted([1 / len(x) - weight * mean_x for weight in on_slope]), weighted(on_slope)
 
 
 def height_above_plane_m(level_m: float, displacement_m: Floats | float) -> Floats | float:

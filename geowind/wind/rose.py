@@ -9,8 +9,13 @@ _BEARINGS = np.exp(2j * np.pi * np.arange(SECTORS) / SECTORS)
 
 
 def count_sectors(direction_deg: Floats) -> Floats:
-    sector = np.floor(direction_deg * (SECTORS / 360) + 0.5) % SECTORS
-    return np.stack([(sector == number).sum(axis=1) for number in range(SECTORS)], axis=1)
+    """From directions of 0 to 360 degrees by (node, time), the steps by (node, sector)."""
+    # One more sector takes the western half of north, and another what is missing.
+    sector = np.fmin(direction_deg * (SECTORS / 360) + 0.5, SECTORS + 1).astype(np.intp)
+    sector += (SECTORS + 2) * np.arange(len(sector))[:, None]
+    counts = np.bincount(sector.ravel("K"), minlength=(SECTORS + 2) * len(sector)).reshape(len(sector), -1)
+    counts[:, 0] += counts[:, SECTORS]
+    return counts[:, :SECTORS].astype(float)
 
 
 def main_direction_deg(rose: Floats) -> Floats:

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-import numba
 import numpy as np
 
+from geowind.compiled import compiled, inlined
 from geowind.plane import cartesian_m, offsets_m, pairs_within
 from geowind.turbine import TurbineType
 from geowind.units import Bools, Floats, Ints, PerSite
@@ -106,7 +106,7 @@ def _deficit(power_kw: Floats) -> Floats:
     return 2 * np.interp(best, yields / yields[-1], induction) * (power_kw > 0)
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _losses(
     pairs: Floats,
     spans: Ints,
@@ -121,7 +121,9 @@ def _losses(
     """`changes` takes what each period adds to the squared shade by direction; its last column, whether it adds any."""
     step, sectors = 2 * np.pi / DIRECTIONS, rose.shape[1]
     for target in range(radius_m.size):
-        changes.fill(0.0)
+        for period in range(len(changes)):
+            for direction in range(DIRECTIONS + 1):
+                changes[period, direction] = 0.0
         for pair in range(starts[target], starts[target + 1]):
             east, north, bearing, rise, source_radius = pairs[pair]
             (comes, goes), distance = spans[pair], np.sqrt(east**2 + north**2)
@@ -151,7 +153,7 @@ def _losses(
             losses[period, target] = loss * sectors / DIRECTIONS
 
 
-@numba.njit(error_model="numpy")
+@inlined
 def _lost_at(shade: float, lost: Floats, target: int) -> float:
     """`np.interp`, which takes seconds to compile."""
     above = 1
@@ -161,7 +163,7 @@ def _lost_at(shade: float, lost: Floats, target: int) -> float:
     return lost[target, above - 1] + share * (lost[target, above] - lost[target, above - 1])
 
 
-@numba.njit(error_model="numpy")
+@inlined
 def _covered(rotor: float, wake: float, apart: float) -> float:
     """The share of a rotor's disc that a wake's disc covers."""
     if apart >= rotor + wake:

@@ -26,7 +26,7 @@ def opened(tmp_path):
 
 
 def first_block(record):
-    return next(record.blocks(np.arange(6)))
+    return record.read(np.arange(6))
 
 
 def packed(data, scale):
@@ -73,14 +73,14 @@ def test_every_layout_gives_the_same_wind(opened, layout):
 
 def test_blocks_are_whole_months_of_the_nodes_asked_for(opened, monkeypatch):
     monkeypatch.setattr(reanalysis, "VALUES_PER_BLOCK", 1)
-    blocks = list(opened(BASE).blocks(np.array([2, 4])))
+    blocks = [part.read(np.array([2, 4])) for part in opened(BASE).split(6)]
     assert [block.time.size for block in blocks] == [744, 672, 84]
     np.testing.assert_allclose(np.hstack([block.speeds_ms[100] for block in blocks]), EXPECTED[[2, 4]], rtol=1e-6)
 
 
 def test_a_single_node_without_axes(opened):
     record = opened(BASE.isel(latitude=1, longitude=0))
-    np.testing.assert_allclose(next(record.blocks(np.array([0]))).speeds_ms[100][0], EXPECTED[0], rtol=1e-6)
+    np.testing.assert_allclose(record.read(np.array([0])).speeds_ms[100][0], EXPECTED[0], rtol=1e-6)
 
 
 def test_celsius_hectopascals_and_undeclared_fill_values(opened):

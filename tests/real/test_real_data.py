@@ -66,7 +66,7 @@ def test_the_national_register_is_read_whole(real):
 @pytest.mark.parametrize(("files", "hours"), [("aachen/merra2/*", 71), ("formats/MERRA2_*", 72)])
 def test_merra_2_by_variable_and_by_day(real, files, hours):
     record = Reanalysis(sorted((real / "data").glob(files)))
-    (block,) = record.blocks(np.array([0, 7]))
+    block = record.read(np.array([0, 7]))
     assert (record.product, record.heights_m, block.time.size) == ("MERRA-2", [2, 10, 50], hours)
     assert block.speeds_ms[2].mean() < block.speeds_ms[10].mean() < block.speeds_ms[50].mean()
 

@@ -13,6 +13,15 @@ from tests.builders import GEOD, at, box, write_farm, write_shapes
 SQUARE = box(-2000, -2000, 2000, 2000)
 
 
+@pytest.fixture(params=["polygons", "lattice"])
+def _either_method(request, monkeypatch):
+    if request.param == "lattice":
+        monkeypatch.setattr("geowind.study.land.land.MOST_CORNERS", 0)
+        monkeypatch.setattr("geowind.study.land.lattice.NODES", 4_000_000)
+        monkeypatch.setattr("geowind.study.land.lattice.FINEST_M", 3.9)
+    return request.param
+
+
 def land(folder, changes=None, **shapes):
     """A square region of 16 km2, with each kind's distance and shapes."""
     study = write_farm(folder, [(0, 0), (1500, 1500)])
@@ -37,11 +46,13 @@ def land(folder, changes=None, **shapes):
     ],
     ids=["disc", "rounded box", "strip", "segment of a disc beyond the border"],
 )
-def test_areas_equal_closed_forms(tmp_path, shape, closed_km2):
+@pytest.mark.usefixtures("_either_method")
+def test_areas_equal_closed_forms(tmp_path, shape, closed_km2, _either_method):
+    slack_km2 = 0.002 * (_either_method == "lattice")  # half a cell along a border that runs with the lattice
     layers = land(tmp_path, residential=(500, [shape])).land()
     for name, km2 in (("exclusion_zones", closed_km2), ("available_land", 16 - closed_km2)):
         (row,) = layers[name].itertuples()
-        assert row.area_km2 == pytest.approx(km2, rel=2e-3)
+        assert row.area_km2 == pytest.approx(km2, rel=2e-3, abs=slack_km2)
         assert abs(GEOD.geometry_area_perimeter(shapely.orient_polygons(row.geometry))[0]) == pytest.approx(
             1e6 * km2, rel=2e-3
         )
@@ -53,6 +64,7 @@ def test_a_long_outline_buffered_in_stretches_gives_the_ring():
     assert zone.area == pytest.approx(np.pi * (6000**2 - 2000**2), rel=1e-3)
 
 
+@pytest.mark.usefixtures("_either_method")
 def test_what_each_rule_blocks_alone_and_together(tmp_path):
     study = land(tmp_path, forest=(0, [box(-500, -500, 1800, 1800)]), water=(0, [box(-1000, -1000, 500, 500)]))
     table = study.blocking().set_index("kind").astype(float).drop(columns="distance_m")
@@ -61,12 +73,14 @@ def test_what_each_rule_blocks_alone_and_together(tmp_path):
     assert table.loc["all"].dropna().tolist() == pytest.approx([2, 6.54], rel=1e-3)
 
 
+@pytest.mark.usefixtures("_either_method")
 def test_open_land_beyond_a_layers_coverage_is_counted_apart(tmp_path):
     study = land(tmp_path, residential=(500, [at(-1000, 0)]))
     write_shapes(tmp_path / "area.gpkg", [box(-3000, -3000, 1000, 3000)])
     assert study.sweep("residential=500:500:100")["uncovered_km2"].tolist() == pytest.approx([4], rel=2e-3)
 
 
+@pytest.mark.usefixtures("_either_method")
 def test_land_inside_a_wind_area_is_exempt(tmp_path):
     """Brandenburg asks for 1,000 m, but inside a wind area only the 340 m of two tip heights hold."""
     study = land(

@@ -9,9 +9,9 @@ from windpowerlib.temperature import linear_gradient
 
 from geowind.inputs.curves import read_library
 from geowind.wind import climate
-from geowind.wind.climate import Fallbacks, Hubs
 from geowind.wind.downscaling import AtlasProfile
 from geowind.wind.interpolation import Stencil
+from geowind.wind.months import Fallbacks, Hubs, sum_months
 from geowind.wind.power_curve import SPEEDS_MS
 from geowind.wind.weather import Weather
 
@@ -31,7 +31,12 @@ def run(speeds_ms, *heights_m, atlas=None, time=TIME, **fields):
         return np.broadcast_to(value, (1, time.size)).astype(float)
 
     weather = Weather(time, {h: full(v) for h, v in speeds_ms.items()}, **{k: full(v) for k, v in fields.items()})
-    return climate.from_record(lambda: [weather], ONE_NODE, hubs(*heights_m), FALLBACKS, atlas)
+
+    def record(some):
+        return [sum_months(weather, ONE_NODE, some, FALLBACKS)]
+
+    corrected = climate.downscaled(record, hubs(*heights_m), FALLBACKS, atlas) if atlas else hubs(*heights_m)
+    return climate.from_record(record, corrected, FALLBACKS)
 
 
 def windpowerlib_mwh(columns, **options):

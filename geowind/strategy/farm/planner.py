@@ -122,7 +122,8 @@ class Planner:
         seed = zlib.crc32(f"{self._seed} {farm.name}".encode())
 
         def searched(trial: Trial, usable: Ints, effort: int) -> _Found:
-            return _Found(solve(trial.problem, moves_for(usable.size, effort), seed, usable), trial, usable)
+            some = usable if effort else usable[:: min(usable.size // 100 + 1, 3)]
+            return _Found(solve(trial.problem, moves_for(usable.size, effort), seed, some), trial, usable)
 
         def value(found: _Found) -> float:
             return found.layout.value
@@ -153,4 +154,5 @@ class Planner:
 
 
 def moves_for(positions: int, per_position: int) -> int:
-    return per_position * max(positions, 100)
+    """Where positions are many, most lie side by side and add little to choose from."""
+    return per_position * max(min(positions, 300 + (positions - 300) // 4), 100)

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
+from geowind.compiled import compiled, inlined
 from geowind.units import Bools, Floats, Ints
 
 
@@ -87,13 +87,10 @@ _CHOSEN, _DROPPED, _DROPPED_AT = 3, 4, 5  # lists: the new turbines; those that 
 _CHEAPEST = 6  # the old turbines, by the cost of freeing a kilowatt
 _FRICTION, _FRESH = -1, -2  # after the rows of wakes between new turbines: with the old ones, and with the one on trial
 
-# The loops allocate nothing, so they can do without reference counts, which would take most of their time.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_inlined = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
-_wake_share = _inlined(wake_share)
+_wake_share = inlined(wake_share)
 
 
-@numba.njit(cache=True, **_OPTIONS)
+@compiled
 def _anneal(problem: Problem, usable: Ints, whole: Ints, real: Floats, going: Bools, moves: int, dice: Ints) -> float:
     """A move drops a turbine, or puts one on a random position and drops those in its way. Returns the best value."""
     count, earnings, now, record, heat, cooling = 0, 0.0, 0.0, 0.0, 0.0, 0.01 ** (1 / max(moves, 1))
@@ -123,6 +120,8 @@ def _anneal(problem: Problem, usable: Ints, whole: Ints, real: Floats, going: Bo
         if adding:
             parent = _pick_parent(problem, whole, at, dice)
             if whole[_CHILD, parent] >= 0:
+                if greedy:
+                    continue
                 whole[_DROPPED, gone] = parent
                 trial -= _drop(problem, whole, real, count, gone)
                 count, gone = count - 1, gone + 1
@@ -156,14 +155,14 @@ def _anneal(problem: Problem, usable: Ints, whole: Ints, real: Floats, going: Bo
     return record
 
 
-@_inlined
+@inlined
 def _roll(dice: Ints) -> float:
     """Between 0 and 1, from Knuth's 64-bit linear congruence: a fraction of the cost of NumPy's generator."""
     dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return np.int64(dice[0] >> np.uint64(11)) * 2.0**-53
 
 
-@_inlined
+@inlined
 def _pick_parent(problem: Problem, whole: Ints, at: int, dice: Ints) -> int:
     """Mostly the free old turbine that costs least; now and then any, so that turbines can trade theirs."""
     anyhow, best, least = _roll(dice) < 0.1, -1, np.inf
@@ -176,7 +175,7 @@ def _pick_parent(problem: Problem, whole: Ints, at: int, dice: Ints) -> int:
     return best
 
 
-@_inlined
+@inlined
 def _drop(problem: Problem, whole: Ints, real: Floats, count: int, number: int) -> float:
     """Take one of the dropped from the chosen, and return what it earned beside them."""
     parent = whole[_DROPPED, number]
@@ -190,7 +189,7 @@ def _drop(problem: Problem, whole: Ints, real: Floats, count: int, number: int) 
     return earned
 
 
-@_inlined
+@inlined
 def _book(problem: Problem, whole: Ints, real: Floats, parent: int, at: int, sign: float) -> None:
     """Enter or strike out what a turbine does to the old ones."""
     whole[_CHILD, parent] = at if sign > 0 else -1
@@ -200,7 +199,7 @@ def _book(problem: Problem, whole: Ints, real: Floats, parent: int, at: int, sig
         real[_FRICTION, old] += sign * problem.friction[at, old]
 
 
-@_inlined
+@inlined
 def _cost_to_the_old(problem: Problem, whole: Ints, real: Floats, going: Bools, count: int) -> float:
     """Also marks who goes: those that must, those that wakes ruin, and the cheapest until the grid limit is kept."""
     cost, excess_kw = 0.0, count * problem.new_kw - problem.limit_kw

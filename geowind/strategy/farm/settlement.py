@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from geowind.strategy.building_table import tabled_value_of_building
 from geowind.strategy.farm.ground import Bodies, Farm, Ground
 from geowind.strategy.farm.search import Layout
 from geowind.strategy.farm.trials import Trial
 from geowind.strategy.farm.worth import Worth
-from geowind.strategy.new_turbines import value_of_building
 from geowind.strategy.old_turbines import NO_LIMIT
 from geowind.units import Bools, Floats, Ints
 from geowind.wind.wakes import exposure_of, rotors_of, wake_losses
@@ -46,7 +46,7 @@ def settle(ground: Ground, worth: Worth, farm: Farm, around: Bodies, trial: Tria
     kept, harm = _wakes(ground, built, around, stands, stays)
     kept = kept * places.wind[:, candidate]
     new = replace(new, net_mwh=new.net_mwh * kept, site_quality=new.site_quality * kept)
-    new_eur = value_of_building(new, start, worth.outlook).sum(axis=0) - harm @ around.energy_eur[stays, start]
+    new_eur = tabled_value_of_building(new, start, worth.outlook).sum(axis=0) - harm @ around.energy_eur[stays, start]
     gain_eur = new_eur - worth.given_up(rows, stops)
     parents = farm.rows[layout.parents]
     return Repowering(farm, candidate, start, chosen, parents, rows, stops, float(new_eur.mean()), gain_eur, built)

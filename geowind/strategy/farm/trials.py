@@ -36,6 +36,11 @@ class Relations(NamedTuple):
     suffers: Floats
     inflicts: Floats
 
+    def harms(self, stands: Bools, energy_eur: Floats) -> Floats:
+        """By (position, start): the share of energy lost, the euros that others lose, and how many stand too close."""
+        standing = stands.astype(float)
+        return np.array([self.suffers @ standing, self.inflicts @ (energy_eur * standing), self.crowds @ standing])
+
 
 class Trials:
     """All that concerns one type on one farm. It is worked out once, however many sets of rules are tried."""
@@ -62,17 +67,16 @@ class Trials:
 
     def among(self, neighbours: Bodies) -> Iterator[Trial]:
         """`neighbours` are the farm's near old turbines, and after them what their farms build."""
-        near = self._near
-        if neighbours.until.size > self._farm.near.size:
-            built = self._relations(neighbours.rotors.take(slice(self._farm.near.size, None)))
-            near = Relations._make(map(np.hstack, zip(near, built, strict=True)))
-        stands = neighbours.until[:, None] > np.arange(neighbours.energy_eur.shape[1])
-        suffered, inflicted_eur = near.suffers @ stands, near.inflicts @ (neighbours.energy_eur * stands)
-        crowded = near.crowds.astype(float) @ stands > 0
+        count, stands = self._farm.near.size, neighbours.until[:, None] > np.arange(neighbours.energy_eur.shape[1])
+        harms = self._near.harms(stands[:count], neighbours.energy_eur[:count])
+        if len(stands) > count:
+            built = self._relations(neighbours.rotors.take(slice(count, None)))
+            harms += built.harms(stands[count:], neighbours.energy_eur[count:])
+        suffered, inflicted_eur, crowding = harms
         for start, problem in self._alone.items():
             # Whole euros, so that the last bit of a sum cannot reorder equal positions.
             value = np.rint(problem.value - problem.wake_eur * suffered[:, start] - inflicted_eur[:, start])
-            (paying,) = np.nonzero((value > 0) & ~crowded[:, start] & np.isfinite(self._toll[start]))
+            (paying,) = np.nonzero((value > 0) & (crowding[:, start] == 0) & np.isfinite(self._toll[start]))
             ranked = paying[np.argsort(np.rint(self._toll[start] - value)[paying], kind="stable")]
             yield Trial(problem._replace(value=value), self._candidate, start, self._places, ranked)
 
@@ -100,13 +104,16 @@ class Trials:
         )
 
     def _relations(self, others: Rotors) -> Relations:
-        farm, rotor_m, theirs_m = self._farm, float(self._type.rotor_diameter_m), others.diameter_m
+        farm, rotor_m, theirs_m = self._farm, float(self._type.rotor_diameter_m), others.diameter_m.astype("float32")
         their_along_m, their_across_m = self._ground.turned(farm, others.lon, others.lat)
-        along, across = self._along_m[:, None] - their_along_m, self._across_m[:, None] - their_across_m
+        along, across = (
+            np.subtract(own[:, None], theirs, dtype=np.float32)  # exact to a millimetre, and twice as fast
+            for own, theirs in ((self._along_m, their_along_m), (self._across_m, their_across_m))
+        )
         long, wide = self._ground.spacing_rotors
         return Relations(
             np.sqrt(along**2 + across**2),
             (along / long) ** 2 + (across / wide) ** 2 < (MARGIN * np.maximum(theirs_m, rotor_m)) ** 2,
-            wake_share(along, across, theirs_m, rotor_m, farm.wake_laws[self._candidate + 1]),
-            wake_share(along, across, rotor_m, theirs_m, farm.wake_laws[0]),
+            wake_share(along, across, theirs_m, rotor_m, farm.wake_laws[self._candidate + 1]).astype(float),
+            wake_share(along, across, rotor_m, theirs_m, farm.wake_laws[0]).astype(float),
         )

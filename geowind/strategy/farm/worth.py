@@ -18,16 +18,38 @@ PRIVILEGE_YEARS = 2
 QUALITY_STEP = 0.05
 
 
+def energy_value_eur(old: OldTurbines, alone: Choice, outlook: Outlook) -> Floats:
+    """What each old turbine (row) loses in value per share of its energy, if that is lost from each start on."""
+    stop, starts = _stop(old, alone, outlook)[:, None], np.arange(outlook.economics.horizon_years + 1)
+    stops = np.column_stack([np.tile(starts, (stop.size, 1)), stop])
+    full, less = (
+        value_of_running(replace(old, net_mwh=share * old.net_mwh), stops, outlook.central())[..., 0]
+        for share in (1, 0.9)
+    )
+    so_far = (full - less) / 0.1
+    return np.maximum(so_far[:, -1:] - so_far[:, :-1], 0) * (starts < stop)
+
+
+def _stop(old: OldTurbines, alone: Choice, outlook: Outlook) -> Ints:
+    plan = alone.score.argmax(axis=1)
+    return np.where(plan == 0, old.due(outlook), plan - 1)
+
+
 class Worth:
     """`alone` is each old turbine's choice where nothing can be built. `candidates` are free of modelled wakes."""
 
     def __init__(
-        self, old: OldTurbines, candidates: list[NewTurbines], alone: Choice, outlook: Outlook, risk: Risk
+        self,
+        old: OldTurbines,
+        candidates: list[NewTurbines],
+        alone: Choice,
+        energy_eur: Floats,
+        outlook: Outlook,
+        risk: Risk,
     ) -> None:
         self.old, self.candidates, self.alone, self.outlook, self._risk = old, candidates, alone, outlook, risk
         self.horizon, self.lead = outlook.economics.horizon_years, outlook.economics.lead_years
-        self._due, plan = old.due(outlook), alone.score.argmax(axis=1)
-        self.stop = np.where(plan == 0, self._due, plan - 1)
+        self.energy_eur, self._due, self.stop = energy_eur, old.due(outlook), _stop(old, alone, outlook)
         # A turbine that runs to the horizon may well run beyond it.
         self.stands_until = np.where(alone.table["dismantling_year"].isna(), NO_LIMIT, self.stop)
         self._tables: dict[tuple[int, int, str], Floats] = {}
@@ -67,20 +89,6 @@ class Worth:
         quality = self.candidates[candidate].site_quality[rows].mean()
         lower, higher = self.of_new(candidate, start, rows[0], np.array([0.9, 1]) * quality)
         return float(max(higher - lower, 0) / 0.1)
-
-    @cached_property
-    def energy_eur(self) -> Floats:
-        """What each old turbine (row) loses in value per share of its energy, if that is lost from each start on."""
-        stops, central = (
-            np.column_stack([np.tile(np.arange(self.horizon + 1), (self.stop.size, 1)), self.stop]),
-            self.outlook.central(),
-        )
-        full, less = (
-            value_of_running(replace(self.old, net_mwh=share * self.old.net_mwh), stops, central)[..., 0]
-            for share in (1, 0.9)
-        )
-        so_far = (full - less) / 0.1
-        return np.maximum(so_far[:, -1:] - so_far[:, :-1], 0) * (stops[:, :-1] < self.stop[:, None])
 
     def score(self, draws: Floats) -> float:
         return float(self._risk.score(draws, axis=0))

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from geowind.chance import stream
 from geowind.errors import InputError, suggestion
 from geowind.finance.correlation import iman_conover, rank_matrix
-from geowind.finance.distributions import Distribution, stream
+from geowind.finance.distributions import Distribution
 from geowind.strategy.project.terms import ProjectTerms
 from geowind.units import Floats
 

@@ -7,8 +7,8 @@ import pandas as pd
 import rasterio
 import xarray as xr
 from scipy.ndimage import gaussian_filter
-from scipy.signal import lfilter
 
+from geowind.chance import autoregressive
 from geowind.units import Floats
 
 YEARS = range(2020, 2025)
@@ -25,7 +25,7 @@ def write_reanalysis(random: np.random.Generator, folder: Path) -> None:
     def weather(spread: float, hours: float) -> Floats:
         keep = np.exp(-1 / hours)
         shocks = random.normal(size=(time.size, 1, 1)) + random.normal(0, 0.15, shape)
-        return spread * lfilter([np.sqrt(1 - keep**2)], [1, -keep], shocks, axis=0)
+        return spread * autoregressive(shocks, keep)
 
     strength = (1 + 0.17 * winter) * (1 + 0.12 * (LAT[:, None] - LAT.mean()) - 0.05 * (LON - LON.mean()))
     u, v = strength * (2.6 + weather(5.0, 30)), strength * (1.3 + weather(4.6, 24))

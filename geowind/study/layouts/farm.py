@@ -11,18 +11,18 @@ import pandas as pd
 from geowind.strategy.farm.planner import Planner
 from geowind.strategy.farm.settlement import Repowering
 from geowind.strategy.farm.shares import share_out
-from geowind.strategy.farm.worth import Worth
+from geowind.strategy.farm.worth import Worth, energy_value_eur
 from geowind.strategy.outlook import Outlook
-from geowind.strategy.stopping import Sites
+from geowind.strategy.stopping import Choice, Sites
 from geowind.study.energy import Energy
 from geowind.study.inputs import Inputs
-from geowind.study.layouts.common import Plan, decide_all, fleet_totals
+from geowind.study.layouts.common import Plan, decide_all, fleet_totals, sample_of, scaled_changes
 from geowind.study.layouts.ground import lay_ground
 from geowind.study.layouts.permits import FarmPermits
 from geowind.study.progress import Progress, silent
 from geowind.study.sites import new_turbines, old_turbines
 from geowind.study.siting import Siting, survey, take_surveys
-from geowind.units import Floats
+from geowind.units import Floats, Ints
 
 
 class ByFarm:
@@ -65,36 +65,45 @@ class ByFarm:
 
     def changes(self, siting: Siting, plan: Plan, outlooks: Sequence[Outlook]) -> list[dict[str, Any]]:
         """Each farm is planned again, briefly; what counts is the difference to the brief plan without a change."""
-        permits, rows = FarmPermits(self._ground.positions.home, self._surveys, [siting], self._outlook), []
+        farms = [self._ground.farms[at] for at in sample_of(np.array([farm.rows.size for farm in self._ground.farms]))]
+        tried, ground = np.concatenate([farm.rows for farm in farms]), replace(self._ground, farms=farms)
+        screened = FarmPermits(self._ground.positions.home, self._surveys, [siting], self._outlook)
+        permits = {farm.name: screened(farm) for farm in farms if farm.positions.size}
         hints = {
             farm: (variant - 1, year - self._outlook.year)
             for farm, variant, year in plan.built[["farm", "variant", "year"]].to_numpy()
         }
+        rows = []
         for done, outlook in enumerate(outlooks, 1):
-            worth = self._valued(outlook, silent)
+            worth = self._valued(outlook, silent, tried)
             strategies = worth.alone.table["strategy"].to_numpy(dtype=object, copy=True)
-            value_eur = worth.alone.table["value_eur"].sum()
-            for found in Planner(self._ground, worth, self._settings.seed, hints).plan(permits, 1, lambda _: None)[0]:
+            value_eur = worth.alone.table["value_eur"].iloc[tried].sum()
+            planner = Planner(ground, worth, self._settings.seed, hints)
+            for found in planner.plan(lambda farm: permits[farm.name], 1, lambda _: None)[0]:
                 strategies[found.going] = "repower" if found.start == worth.lead else "extend_then_repower"
                 value_eur += found.gain_eur.mean()
-            rows.append(fleet_totals(strategies, np.asarray(value_eur)))
+            rows.append(fleet_totals(strategies[tried], np.asarray(value_eur)))
             self._inputs.progress("Sensitivity", done / len(outlooks))
-        offset = plan.choice["value_eur"].sum() - rows[0]["value_eur"]
-        same = fleet_totals(plan.choice["strategy"].to_numpy(), np.zeros(1))
-        unmoved = [all(row[name] == rows[0][name] for name in same if name != "value_eur") for row in rows]
-        return [
-            (same if kept else row) | {"value_eur": row["value_eur"] + offset}
-            for row, kept in zip(rows[1:], unmoved[1:], strict=True)
-        ]
+        return scaled_changes(plan, rows, tried.size)
 
     @cached_property
     def _worth(self) -> Worth:
         return self._valued(self._outlook, self._inputs.progress)
 
-    def _valued(self, outlook: Outlook, progress: Progress) -> Worth:
-        nothing = np.zeros((len(self._energy.table), 0, outlook.economics.horizon_years + 1), dtype=bool)
-        alone = decide_all(Sites(self._old, [], nothing), outlook, self._settings.risk, progress)
-        return Worth(self._old, self._new, alone, outlook, self._settings.risk)
+    def _valued(self, outlook: Outlook, progress: Progress, changed: Ints | None = None) -> Worth:
+        """All but the `changed` turbines keep the choice and the wakes that they have in the study itself."""
+        old = self._old if changed is None else self._old.take(changed)
+        nothing = np.zeros((old.rated_kw.size, 0, outlook.economics.horizon_years + 1), dtype=bool)
+        alone = decide_all(Sites(old, [], nothing), outlook, self._settings.risk, progress)
+        energy_eur = energy_value_eur(old, alone, outlook)
+        if changed is not None:
+            usual, rows = self._worth, np.arange(self._old.rated_kw.size)
+            rows[changed] = rows.size + np.arange(changed.size)
+            alone, energy_eur = (
+                Choice.joined([usual.alone, alone]).take(rows),
+                np.vstack([usual.energy_eur, energy_eur])[rows],
+            )
+        return Worth(self._old, self._new, alone, energy_eur, outlook, self._settings.risk)
 
     def _built(self, repowerings: Sequence[Repowering]) -> pd.DataFrame:
         positions = self._ground.positions

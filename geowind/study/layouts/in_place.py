@@ -11,7 +11,7 @@ from geowind.strategy.outlook import Outlook
 from geowind.strategy.stopping import Cases, Choice, Plans, Sites
 from geowind.study.batches import in_batches
 from geowind.study.energy import Energy
-from geowind.study.layouts.common import Plan, decide_all, fleet_totals
+from geowind.study.layouts.common import Plan, decide_all, fleet_totals, sample_of, scaled_changes
 from geowind.study.progress import Progress, silent
 from geowind.study.settings import Settings
 from geowind.study.sites import new_turbines, old_turbines
@@ -33,8 +33,7 @@ class InPlace:
         sites = Sites(self._old, self._new, np.asarray(allowed.any(axis=0)))
         found = decide_all(sites, self._outlook, self._settings.risk, self._progress, cases, stage)
         for siting, rows in zip(sitings, case_of, strict=True):
-            table = found.table.iloc[rows].reset_index(drop=True)
-            yield self._plan(siting, Choice(table, found.score[rows], found.unmasked[rows], found.mean[rows]))
+            yield self._plan(siting, found.take(rows))
 
     def _plan(self, siting: Siting, scored: Choice) -> Plan:
         choice, say = scored.table.copy(), self._settings.say
@@ -66,25 +65,23 @@ class InPlace:
         return Plan(choice, built, scored)
 
     def changes(self, siting: Siting, plan: Plan, outlooks: Sequence[Outlook]) -> list[dict[str, Any]]:
-        sites, choice, count = self._under(siting), plan.scored, len(plan.choice)
-        assert choice is not None
+        assert plan.scored is not None
+        tried = np.argsort(self._energy.table["id"].to_numpy(dtype=object))[sample_of(np.ones(len(plan.choice), int))]
+        sites, score, mean = self._under(siting).take(tried), plan.scored.score[tried], plan.scored.mean[tried]
 
         def mean_values(outlook: Outlook) -> Floats:
-            plans = Plans(len(sites.candidates), outlook)
-            draws = outlook.futures.draws
-            return np.vstack(
-                in_batches(lambda rows: np.add(*plans.values(sites.take(rows))).mean(axis=2), count, draws, "", silent)
-            )
+            def some(rows: slice) -> Floats:
+                return np.add(*Plans(len(sites.candidates), outlook).values(sites.take(rows))).mean(axis=2)
+
+            return np.vstack(in_batches(some, tried.size, outlook.futures.draws, "", silent))
 
         unchanged, rows = mean_values(outlooks[0]), []
-        for done, outlook in enumerate(outlooks[1:], 1):
+        for done, outlook in enumerate(outlooks, 1):
             shift = mean_values(outlook) - unchanged
-            best = (choice.score + shift).argmax(axis=1)
-            rows.append(
-                fleet_totals(self._plans.strategies(best, sites), (choice.mean + shift)[np.arange(count), best])
-            )
-            self._progress("Sensitivity", done / (len(outlooks) - 1))
-        return rows
+            best = (score + shift).argmax(axis=1)
+            rows.append(fleet_totals(self._plans.strategies(best, sites), (mean + shift)[np.arange(tried.size), best]))
+            self._progress("Sensitivity", done / len(outlooks))
+        return scaled_changes(plan, rows, tried.size)
 
     def _under(self, siting: Siting) -> Sites:
         years = range(self._outlook.year, self._outlook.year + self._plans.horizon + 1)

@@ -32,7 +32,7 @@ class FarmPermits:
             self._stretch = range(first, min(max(last + 1, first + POSITIONS_AT_ONCE), self._home.size))
             self._permits = self._screen(np.array(self._stretch))
         own = slice(first - self._stretch.start, last + 1 - self._stretch.start)
-        return Permits(self._permits.allowed[:, own], self._permits.in_wind_area[own])
+        return Permits(self._permits.allowed[:, own].copy(), self._permits.in_wind_area[own].copy())
 
     def _screen(self, positions: Ints) -> Permits:
         home, surveys, allowed = self._home[positions], take_surveys(self._surveys, positions), []

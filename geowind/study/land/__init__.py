@@ -1,0 +1,1 @@
+"""The land that the rules close and leave open."""
