@@ -1,0 +1,3 @@
+"""Downloads. One module per service; `gather` runs them and writes the study."""
+
+__all__: list[str] = []
