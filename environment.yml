@@ -4,6 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python=3.12
+  - defusedxml
   - folium
   - geopandas>=1.0
   - matplotlib-base
@@ -13,6 +14,7 @@ dependencies:
   - pydantic>=2.8
   - pyogrio
   - rasterio>=1.4
+  - requests
   - rich
   - scipy
   - shapely>=2.1

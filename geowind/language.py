@@ -8,7 +8,7 @@ from functools import cached_property
 _NUMBER = r"-?\d[\d,]*(?:\.\d+)?"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Language:
     """Call it with an English text, and with the values of its placeholders.
 
@@ -74,7 +74,7 @@ class Language:
         return text
 
     def _local(self, english: str) -> str:
-        return english.translate(self._swap)
+        return english if self.marks == ".," else english.translate(self._swap)
 
     @cached_property
     def _swap(self) -> dict[int, int]:

@@ -9,6 +9,7 @@ FLOORS = {
     "qgis": 5,
     "study": 4,
     "inputs": 3,
+    "fetch": 3,
     "report": 3,
     "strategy": 2,
     "policy": 2,

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import geowind
+from geowind.cli.fetch import fetch
 from geowind.errors import GeowindError
 
 app = typer.Typer(
@@ -81,6 +82,9 @@ def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to 
 
     study = write_template(folder)
     typer.echo(f"Wrote {study}. Enter your files in it, then run: geowind check {study}")
+
+
+app.command()(fetch)
 
 
 @app.command()

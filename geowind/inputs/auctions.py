@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geowind.errors import InputError
-from geowind.inputs.table import header_key, read_table
+from geowind.inputs.table import header_key, read_one_table
 from geowind.units import Floats
 
 _GLOSSARY = {
@@ -22,7 +22,7 @@ UNDERSUBSCRIBED = 0.95
 
 def read_rounds(path: Path) -> tuple[pd.DataFrame, bool]:
     """Each round's `date` and `clearing_eur_mwh`, in order; and whether mean awards had to stand in for them."""
-    table = read_table(path, _GLOSSARY)
+    table = read_one_table(path, _GLOSSARY)
 
     def eur_mwh(header: str) -> Floats:
         prices = table.strict_numbers(header) * (10 if "kwh" in header_key(header) else 1)

@@ -7,11 +7,11 @@ import shapely
 
 from geowind.errors import InputError, suggestion
 from geowind.inputs.crs import Box, shapes_to_lon_lat
-from geowind.inputs.fleet import municipality_key
 from geowind.inputs.layers import Source
+from geowind.inputs.states import municipality_key
 from geowind.inputs.table import match_headers
 from geowind.inputs.values import as_text
-from geowind.inputs.vector import VectorFile
+from geowind.inputs.vector import open_vector
 from geowind.units import Floats, Ints, Shapes
 
 _GLOSSARY = {"name": ("gen|name|gemeinde(name)?|bezeichnung",), "key": ("ags|gemeindeschluessel|municipality", "a?rs")}
@@ -42,7 +42,7 @@ def _key(text: str) -> str:
 
 
 def read_boundaries(source: Source, name: str | None, window: Box) -> Boundaries:
-    file = VectorFile.open(source.path, source.layer, source.crs)
+    file = open_vector(source.path, source.layer, source.crs)
     shapes, attributes = file.read(source.where, window)
     columns = match_headers(file.fields, _GLOSSARY)
     name = name or columns.get("name", columns.get("key"))

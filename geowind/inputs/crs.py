@@ -18,7 +18,7 @@ _REMEDY = 'State the right system with the crs key (or --crs), such as crs = "EP
 _EDGE_M, _EDGE_DEG = 500.0, 0.005
 
 
-def resolve_crs(path: Path, stated: str | None, own: Any, bounds: Floats) -> CRS:
+def resolve_crs(path: Path | str, stated: str | None, own: Any, bounds: Floats) -> CRS:
     """The system that the user states, else the file's own, checked against the size of the coordinates."""
     if not stated and not own:
         raise InputError(f"{path} does not say which coordinate system it uses (no .prj file?). {_REMEDY}")

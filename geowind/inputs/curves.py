@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geowind.errors import InputError
-from geowind.inputs.table import read_table
+from geowind.inputs.table import read_one_table
 from geowind.wind.curve_library import LibraryEntry
 from geowind.wind.power_curve import BETZ_LIMIT, PowerCurve
 
@@ -20,7 +20,7 @@ _GLOSSARY = {
 
 def read_curve(path: Path, rated_kw: float, rotor_diameter_m: float) -> PowerCurve:
     """A user's curve, in W, kW or MW, checked against the turbine it is meant for."""
-    table = read_table(path, _GLOSSARY)
+    table = read_one_table(path, _GLOSSARY)
     remedy = 'Give it the headers "wind_speed_ms" and "power_kw".'
     speed_ms, power = (table.strict_numbers(table.require(name, remedy)) for name in _GLOSSARY)
     if len(speed_ms) < 5 or speed_ms.min() < 0 or not 10 <= speed_ms.max() <= 60:

@@ -4,6 +4,7 @@ import codecs
 import glob
 import hashlib
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -32,8 +33,8 @@ def expand(patterns: Iterable[Path], suffixes: tuple[str, ...]) -> list[Path]:
     """The files that each path, glob pattern or folder stands for. In a folder, only those with the suffixes."""
     files: list[Path] = []
     for pattern in patterns:
-        if pattern.is_dir():
-            found = [file for file in pattern.rglob("[!.]*") if file.suffix.lower() in suffixes]
+        if pattern.is_dir() and not is_zarr(pattern):
+            found = _within(pattern, suffixes) or _within(pattern, (".zip",))
         elif not pattern.exists() and glob.has_magic(str(pattern)):
             # The part that exists is taken literally: a folder's name may hold brackets.
             root = next(parent for parent in pattern.parents if parent.is_dir())
@@ -41,9 +42,23 @@ def expand(patterns: Iterable[Path], suffixes: tuple[str, ...]) -> list[Path]:
         else:
             found = [require(pattern)]
         if not found:
-            raise InputError(f"{pattern} matches no {' or '.join(suffixes)} file. Check the path.")
-        files += sorted(file for file in found if file.is_file())
+            raise InputError(f"{pattern} matches no file (such as {listed(suffixes, most=10)}). Check the path.")
+        files += sorted(file for file in found if file.is_file() or is_zarr(file))
     return list(dict.fromkeys(files))
+
+
+def is_zarr(path: Path) -> bool:
+    return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
+
+
+def _within(folder: Path, suffixes: tuple[str, ...]) -> list[Path]:
+    found = []
+    for path in folder.glob("[!.]*"):
+        if path.is_dir() and not is_zarr(path):
+            found += [] if path.is_symlink() else _within(path, suffixes)
+        elif path.is_dir() or path.suffix.lower() in suffixes:
+            found.append(path)
+    return found
 
 
 def read_text(path: Path) -> str:
@@ -75,6 +90,13 @@ def _encoding(raw: bytes) -> str:
 def fingerprint(path: Path) -> str:
     """The SHA-256 of a file; for a shapefile or a folder, of its parts' digests."""
     return _of_parts(path, hashlib.sha256)
+
+
+def fingerprint_ahead(paths: Iterable[Path]) -> None:
+    """So that `fingerprint` knows them when it is asked. Any error shows then."""
+    with suppress(InputError, OSError):
+        for path in paths:
+            fingerprint(path)
 
 
 def quick_fingerprint(path: Path) -> str:

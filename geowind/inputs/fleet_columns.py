@@ -10,35 +10,54 @@ _OF_TURBINE = "(derwindenergieanlage|dereinheit)?"
 
 VAGUE_DATE = "year|jahr|datum"
 
+# Shapefiles cut a header after ten letters. The Danish register has each in two languages.
 GLOSSARY: Glossary = {
-    "id": ("id", "(unit|turbine|wea)id|mastr(nr|nummer)(dereinheit)?|einheitmastrnummer", "(wea|anlagen)?(nr|nummer)"),
+    "id": (
+        "id",
+        "(unit|turbine|wea|wka|anlagen?|case)id|mastr(nr|nummer)(dereinheit)?|einheitmastrnummer|.*gsrn",
+        "(wea|wka|anlagen|anl|turbine)?(nr|nummer|no|number)",
+    ),
     "lon": X_HEADERS,
     "lat": Y_HEADERS,
     "rated_kw": (
-        "ratedkw",
+        "ratedkw|tcap|kapacitetkw|generatoroutputelectricity",
         "(rated|nominal|installed)?(power|capacity|rating)?(in)?[km]w",
-        f"(nettonenn|nenn)leist(ung)?{_OF_TURBINE}(in)?([km]w)?",
-        f"(brutto|installierte)?leistung{_OF_TURBINE}(in)?([km]w)?|(rated|nominal|installed)?(power|capacity|rating)",
+        f"(nettonenn|nenn)leist(u|ung)?{_OF_TURBINE}(in)?([km]w)?|nettonennl",
+        f"(brutto|installierte|inst|elektrische|el)?leistung{_OF_TURBINE}(in)?([km]w)?|bruttoleis"
+        "|(rated|nominal|installed)?(power|capacity|rating)",
     ),
-    "hub_height_m": (f"(hubheight|nabenhoehe){_OF_TURBINE}(in)?m?", "nh|hub"),
-    "rotor_diameter_m": (f"rotor(diameter|diam|d|durchmesser){_OF_TURBINE}(in)?m?", "rotorm?|diameterm?|rd"),
+    "hub_height_m": (f"(hubheight|heighthub|nabenhoehe|navhoejde){_OF_TURBINE}(in)?m?", "nhm?|hub|thh|nabe|nabenhohe"),
+    "rotor_diameter_m": (
+        f"rotor(diameter|diam|d|durchmesser|durch|durchm){_OF_TURBINE}(in)?m?",
+        "rotorm?|diameterm?|durchmesserm?|t?rdm?",
+    ),
+    "tip_height_m": ("(tipheight|totalheight|gesamthoehe?)(in)?m?|tttlh",),
     "commissioned": (
-        "commissioned|commissioning(date|year)?",
-        f"inbetriebnahme(datum|jahr)?{_OF_TURBINE}",
-        "ibn(datum|jahr)?|baujahr|startdate|(year)?built",
+        "commissioned|commissioning(date|year)?|dateof(commissioning|originalconnectiontogrid)|datoforoprindeligne.*",
+        f"(datumder)?inbetriebnahme(datum|jahr)?{_OF_TURBINE}|inbetriebn?|inbetriebseit",
+        "ibn(datum|jahr)?|baujahr|startdate|(year)?built|pyear",
         VAGUE_DATE,
     ),
-    "model": ("model|modell|turbine(type|model)|typenbezeichnung|anlagentyp", "type|typ"),
-    "manufacturer": (f"manufacturer|maker|hersteller{_OF_TURBINE}",),
+    "model": (
+        "t?model|modell|turbine(type|model)|typenbezei(chnung)?|(anlagen|wea|wka)typ|typebetegnelse|typedesignation",
+        "type|typ",
+    ),
+    "manufacturer": (f"manufacturer?|maker|hersteller{_OF_TURBINE}|tmanu|fabrikat",),
     "state": ("bundesland|federalstate|state",),
     "farm": (
         "(wind)?farmname",
-        "farm|windfarm|windpark|name(des)?windparks?",
+        "farm|windfarm|windpark(name)?|parkname|name(des)?windparks?|pname",
     ),
-    "municipality": ("municipalitykey|(amtlicher)?gemeindeschluessel|ags(vg\\d+)?", "municipality"),
-    "status": ("(einheit)?betriebsstatus|status|planstd",),
-    "technology": ("energietraeger|energysource",),
-    "retired": ("datum(der)?endgueltigen?stilllegung|retired|decommissioned|decommissioningdate",),
+    "municipality": ("municipalitykey|(amtlicher)?gemeindeschluessel|ags(vg\\d+)?|gkz|gemneu", "municipality"),
+    "status": ("(einheit)?betriebsstatus|(anlagen)?status|planstd",),
+    "system_status": ("einheitsystemstatus",),
+    "technology": ("energietraeger|energysource|einheittyp",),
+    "setting": ("lage(dereinheit)?|windanlandoderaufsee|typeoflocation|typeafplacering|t?offshore",),
+    "eeg_number": ("mastrnrdereeganlage|eegmastrnummer",),
+    "retired": (
+        "datum(der)?endgueltigen?stilllegung|stilllegung(sdatum)?|retired|decommissioned|decommissioningdate"
+        "|dateofdecommissioning|datoforafmeldning",
+    ),
     "flags": ("flags",),
     "opex_eur": ("(opex|(yearly|annual)?costs?|betriebskosten)(in)?(eur)?(peryear|year|projahr|jahr|a)?",),
     "contract_price_eur_mwh": ("(contractprice|ppa(price|preis)?|vertragspreis)(in)?(eur)?(per)?(mwh)?",),
@@ -55,9 +74,17 @@ GLOSSARY: Glossary = {
 
 OPERATING = re.compile(r"|inbetrieb(?!nahme).*|betrieb|amnetz|operating|operational|inoperation|active|running|online")
 NOT_OPERATING = re.compile(
-    r"plan|stillgelegt|ausserbetrieb|abgebaut|rueckgebaut|genehmigt|beantragt|i[mn]bau|rueckbau|demont|nicht|stillstand"
+    r"plan|vorinbetrieb|verfahren|deaktiv|geloescht|stillgelegt|ausserbetrieb|abgebaut|rueckgebaut|genehmigt|beantragt|i[mn]bau|rueckbau|demont|nicht|stillstand"
     r"|retired|decommission|dismantled|construction|approved|proposed|cancel|inactive|shut|removed|offline|^no"
 )
+
+
+OFFSHORE = re.compile(r".*aufsee|hav|offshore|sea|1")
+OSM_TAGS = ("generator:output:electricity", "height:hub", "rotor:diameter", "start_date", "model", "manufacturer")
+
+
+def name_it(name: str) -> str:
+    return f'Call the column "{name}", or name it in the study: columns = {{ {name} = "its header" }}.'
 
 
 def glossary_with(chosen: Mapping[str, str]) -> Glossary:

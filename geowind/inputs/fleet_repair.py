@@ -1,5 +1,6 @@
 """Estimating what a register lacks, and flagging what cannot be right. Each step changes the table in place."""
 
+import math
 import re
 
 import numpy as np
@@ -7,12 +8,14 @@ import pandas as pd
 
 from geowind.flags import add_flag
 from geowind.inputs.crs import are_swapped
+from geowind.inputs.states import at_sea, in_their_states
 from geowind.turbine import is_plausible_rotor, typical_hub_height_m, typical_rated_kw, typical_rotor_diameter_m
 from geowind.units import Floats
 
 MAX_RATED_KW = 30_000
 MAX_HUB_HEIGHT_M = 400
 FIRST_TURBINE_YEAR = 1975
+OFFSHORE_FLAG = "offshore: costs, funding and rules for land do not fit"
 
 
 def repair(turbines: pd.DataFrame) -> None:
@@ -31,6 +34,16 @@ def _doubt_positions(turbines: pd.DataFrame) -> None:
     position = turbines[["lon", "lat"]]
     from_fleet = np.hypot(*(position - position.median()).to_numpy().T)
     add_flag(turbines, from_fleet > max(2.0, 4 * np.quantile(from_fleet, 0.75)), "far from the rest of the fleet")
+    lon, lat = position.to_numpy().T
+    on_land = ~turbines["flags"].str.contains(OFFSHORE_FLAG).to_numpy(dtype=bool)
+    add_flag(turbines, on_land & (turbines["state"] != "") & at_sea(lon, lat), "lies in the sea")
+    add_flag(turbines, on_land & ~in_their_states(lon, lat, turbines["state"].to_numpy()), "lies outside its state")
+    # No municipality is 50 km across, so most of its turbines show where it is.
+    fellows = position[turbines["municipality"].str.fullmatch(r"\d{8}")].groupby(turbines["municipality"])
+    apart = (position - fellows.transform("median").where(fellows.transform("count") > 2)).abs()
+    add_flag(
+        turbines, on_land & ((apart["lon"] > 0.7) | (apart["lat"] > 0.45)), "far from its municipality's other turbines"
+    )
     add_flag(turbines, (position % 1 == 0).all(axis=1), "position given in whole degrees")
     add_flag(turbines, position.duplicated(keep=False), "shares its position with another turbine")
 
@@ -57,7 +70,8 @@ def _repair_rotors(turbines: pd.DataFrame) -> None:
     wrong = ~is_plausible_rotor(rated_kw, _positive(turbines["rotor_diameter_m"]))
     # Most types are named for their rotor: E-66, V80, MM 92, N117.
     named = [
-        re.search(r"(?<![a-z])(?:e|v|n|s|mm|md|nm)\W?(\d{2,3})(?!\d)", model.lower()) for model in turbines["model"]
+        unknown and re.search(r"(?<![a-z])(?:e|v|n|s|mm|md|nm)\W?(\d{2,3})(?!\d)", model.lower())
+        for unknown, model in zip(wrong.tolist(), turbines["model"].tolist(), strict=True)
     ]
     named_m = np.array([float(found[1]) if found else np.nan for found in named])
     by_name = is_plausible_rotor(rated_kw, np.where(named_m > 0, named_m, np.nan))
@@ -86,4 +100,4 @@ def _positive(values: pd.Series) -> Floats:
 
 
 def _instead_of(remark: str, given_m: float) -> str:
-    return remark if np.isnan(given_m) else f"{remark} (the file has {given_m:g} m)"
+    return remark if math.isnan(given_m) else f"{remark} (the file has {given_m:g} m)"

@@ -1,27 +1,33 @@
 """Layers and boundaries, from vector files, classed rasters and tables of points, as shapes in WGS 84."""
 
 import re
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
 from pyproj import CRS
 
 from geowind.errors import InputError, counted
 from geowind.inputs.crs import Box, are_swapped, box_in, resolve_crs, shapes_to_lon_lat
+from geowind.inputs.filters import rows_where
 from geowind.inputs.raster import RASTER_SUFFIXES, class_polygons
-from geowind.inputs.table import TABLE_SUFFIXES, Table, header_key, read_table
-from geowind.inputs.vector import VectorFile, bad_filter
+from geowind.inputs.sheets import TABLE_SUFFIXES
+from geowind.inputs.table import Table, header_key, read_one_table
+from geowind.inputs.vector import open_vector
 from geowind.siting.zones import polygons_of
 from geowind.units import EARTH_RADIUS_M, WGS84, Floats, Shapes
 
-X_HEADERS = ("lon|lng|long|longitude|(koordinate)?laengengrad(wgs84)?", "x|xcoord|easting|ostwert|rechtswert")
-Y_HEADERS = ("lat|latitude|(koordinate)?breitengrad(wgs84)?", "y|ycoord|northing|nordwert|hochwert")
+X_HEADERS = (
+    "(lon|lng|long|longitude|(koordinate)?laengengrad|laengengra|(geogr(afische)?)?laenge)(wgs84)?(deg)?",
+    "xlong|(x|xcoord|xkoord(inate)?|easting|ost|ostwert|rechtswert|rw|utm(3[23])?(x|e|ost|east))(m|utm.*|etrs.*|epsg.*|gk.*)?|x(east|oest).*",
+)
+Y_HEADERS = (
+    "(lat|latitude|(koordinate)?breitengrad|breitengra|(geogr(afische)?)?breite)(wgs84)?(deg)?",
+    "ylat|(y|ycoord|ykoord(inate)?|northing|nord|nordwert|hochwert|hw|utm(3[23])?(y|n|nord|north))(m|utm.*|etrs.*|epsg.*|gk.*)?|y(north|nord).*",
+)
 LEAST_VICINITY_M = 5000.0
 
 
@@ -29,7 +35,8 @@ LEAST_VICINITY_M = 5000.0
 class Source:
     """Where shapes come from, and which of them count."""
 
-    path: Path
+    path: Any
+    """A `Path`, or a `Database`."""
     layer: str | None = None
     where: str | None = None
     crs: str | None = None
@@ -50,6 +57,7 @@ class Layer:
     """Whether the filter matches anything."""
     repaired: int = 0
     unusable: int = 0
+    doubt: str = ""
 
 
 def read_layer(source: Source, window: Box) -> Layer:
@@ -60,18 +68,18 @@ def read_layer(source: Source, window: Box) -> Layer:
         raise InputError(f"{source.path} is no raster, so values does not apply. Pick its features with where.")
     if suffix in TABLE_SUFFIXES:
         return _read_points(source, window)
-    file = VectorFile.open(source.path, source.layer, source.crs)
+    file = open_vector(source.path, source.layer, source.crs)
     shapes, _ = file.read(source.where, window)
     matches = bool(shapes.size or file.read(source.where, most=1)[0].size)
-    shapes, repaired, unusable = _tidy(shapes, file.crs, source.path)
-    return Layer(shapes, *_spans(file.bounds, file.features, file.crs, source, window), matches, repaired, unusable)
+    shapes, repaired, unusable = tidy(shapes, file.crs, source.path)
+    return Layer(shapes, *spans(file.bounds, file.features, file.crs, source, window), matches, repaired, unusable)
 
 
 def read_area(source: Source) -> shapely.Geometry:
     """The polygons of a file as one area."""
-    file = VectorFile.open(source.path, source.layer, source.crs)
+    file = open_vector(source.path, source.layer, source.crs)
     shapes, _ = file.read(source.where)
-    shapes, _, _ = _tidy(shapes, file.crs, source.path)
+    shapes, _, _ = tidy(shapes, file.crs, source.path)
     area = shapely.union_all(shapely.make_valid(polygons_of(shapes), method="structure", keep_collapsed=False))
     if area.is_empty:
         chosen = f' with where = "{source.where}"' if source.where else ""
@@ -91,7 +99,7 @@ def _read_classes(source: Source, window: Box) -> Layer:
 def _read_points(source: Source, window: Box) -> Layer:
     wanted = {"x": (source.x, X_HEADERS), "y": (source.y, Y_HEADERS)}
     glossary = {axis: [re.escape(header_key(given))] if given else usual for axis, (given, usual) in wanted.items()}
-    table = read_table(source.path, glossary)
+    table = read_one_table(source.path, glossary)
     x, y = (table.numbers(table.require(axis, "Name the columns of the coordinates with x and y.")) for axis in "xy")
     placed = np.isfinite(x) & np.isfinite(y) & ((x != 0) | (y != 0))
     swapped = are_swapped(x, y)
@@ -100,10 +108,10 @@ def _read_points(source: Source, window: Box) -> Layer:
     bounds = shapely.total_bounds(points) if placed.any() else np.full(4, np.nan)
     crs = resolve_crs(source.path, source.crs, WGS84, bounds)
     chosen = points[_filter_rows(table, source.where)] if source.where and points.size else points
-    shapes, repaired, unusable = _tidy(chosen, crs, source.path)
+    shapes, repaired, unusable = tidy(chosen, crs, source.path)
     repaired += int(swapped.sum())
     near = shapes[shapely.intersects(shapes, shapely.box(*window))]
-    return Layer(near, *_spans(bounds, points.size, crs, source, window), bool(shapes.size), repaired, unusable)
+    return Layer(near, *spans(bounds, points.size, crs, source, window), bool(shapes.size), repaired, unusable)
 
 
 def _filter_rows(table: Table, where: str) -> np.ndarray:
@@ -113,18 +121,10 @@ def _filter_rows(table: Table, where: str) -> np.ndarray:
         texts, numbers = table.texts(header), table.numbers(header)
         is_key = texts.str.match(r"0\d").any()
         columns[header] = texts if is_key or (np.isnan(numbers) & (texts != "")).any() else numbers
-    rows = gpd.GeoDataFrame(pd.DataFrame(columns), geometry=[shapely.Point(0, 0)] * len(table.cells), crs=WGS84)
-    with tempfile.TemporaryDirectory() as scratch:
-        package = Path(scratch, "rows.gpkg")
-        try:
-            pyogrio.write_dataframe(rows, package, layer_options={"FID": "geowind_row"})
-            chosen = pyogrio.read_dataframe(package, where=where, read_geometry=False, fid_as_index=True)
-        except (ValueError, RuntimeError):
-            raise bad_filter(table.path, where, list(table.cells.columns)) from None
-    return chosen.index.to_numpy(dtype=int) - 1
+    return rows_where(pd.DataFrame(columns), where, table.path)
 
 
-def _tidy(shapes: Shapes, crs: CRS, path: Path) -> tuple[Shapes, int, int]:
+def tidy(shapes: Shapes, crs: CRS, path: Path) -> tuple[Shapes, int, int]:
     """Valid single shapes in WGS 84, with all area kept; and how many were repaired, and how many held nothing."""
     usable = ~shapely.is_missing(shapes) & ~shapely.is_empty(shapes)
     shapes, invalid = shapes[usable], ~shapely.is_valid(shapes[usable])
@@ -136,7 +136,7 @@ def _tidy(shapes: Shapes, crs: CRS, path: Path) -> tuple[Shapes, int, int]:
     return shapes_to_lon_lat(parts[~shapely.is_empty(parts)], crs, path), int(invalid.sum()), int((~usable).sum())
 
 
-def _spans(
+def spans(
     bounds: Floats, features: int, crs: CRS, source: Source, window: Box
 ) -> tuple[shapely.Geometry, shapely.Geometry]:
     """A file's extent and vicinity within a window. Sparse features, such as radars, have a wide vicinity."""

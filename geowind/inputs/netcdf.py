@@ -1,11 +1,6 @@
 """One reanalysis file: its providers' names, units and axes mapped onto ours."""
 
 import re
-import threading
-import warnings
-import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +16,14 @@ _AXES = {"time": ("time", "valid_time"), "lat": ("lat", "latitude"), "lon": ("lo
 # MERRA-2's U250, U500 and U850 are pressure levels, so a height needs its "m" unless ERA5 has it.
 _HEIGHT = r"_?(\d+(?=m$)|(?:10|100|200)$)m?"
 _AT_HEIGHT = {"u": "u", "v": "v", "speed": "ws|si|wnd|wind_?speed", "direction": "wd|wind_?direction"}
-_AT_SURFACE = {"roughness": "fsr|z0m?|roughness", "displacement": "disph", "temperature": "t2m", "pressure": "sp|ps"}
+_AT_SURFACE = {
+    "roughness": "fsr|z0m?|roughness",
+    "displacement": "disph",
+    "temperature": "t2m|temperature",
+    "pressure": "sp|ps",
+}
+ATLITE_AZIMUTH = "wnd_azimuth"
+"""In radians, clockwise from north, towards which the wind blows."""
 _SPEED_UNITS = {"": 1, "ms1": 1, "ms": 1, "mps": 1, "kmh": 1 / 3.6, "kmh1": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704}
 _SPEED_UNITS |= dict.fromkeys(("kn", "kt", "kts", "knot", "knots"), 1852 / 3600)
 # Values beyond these are fill values that the file does not declare.
@@ -37,40 +39,22 @@ _POSSIBLE = {
 }
 
 
-_ONE_AT_A_TIME = threading.Lock()  # HDF5 is not safe for threads
-
-
 def quantity_of(name: str) -> Quantity | None:
     """What a variable's name stands for.
 
     >>> quantity_of("U50M"), quantity_of("ws100"), quantity_of("U850")
     (('u', 50.0), ('speed', 100.0), None)
     """
+    if name == ATLITE_AZIMUTH:
+        return "direction", 100.0
     for kind, pattern in _AT_HEIGHT.items():
         if (found := re.fullmatch(f"(?:{pattern}){_HEIGHT}", name.lower())) and float(found[1]) > 0:
             return kind, float(found[1])
     return next(((kind, 0.0) for kind, pattern in _AT_SURFACE.items() if re.fullmatch(pattern, name.lower())), None)
 
 
-@contextmanager
-def open_netcdf(path: Path, dated: bool = True) -> Iterator[xr.Dataset]:
-    """Open a file lazily, with axes called `time`, `lat` and `lon`, and longitudes from -180 to 180."""
-    with _ONE_AT_A_TIME, _open(path, dated) as file:
-        yield _with_our_axes(file, path, dated)
-
-
-def _open(path: Path, dated: bool) -> xr.Dataset:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", xr.SerializationWarning)
-            return xr.open_dataset(path, engine="netcdf4", decode_times=dated, decode_timedelta=False, cache=False)
-    except (OSError, ValueError) as error:
-        if zipfile.is_zipfile(path):
-            raise InputError(f"{path} is a zip archive. Unpack it, and give the NetCDF files in it.") from None
-        raise InputError(f"{path} cannot be read as NetCDF. Download it again in that format. ({error})") from None
-
-
-def _with_our_axes(data: xr.Dataset, path: Path, dated: bool) -> xr.Dataset:
+def with_our_axes(data: xr.Dataset, path: Path, dated: bool) -> xr.Dataset:
+    """Unless it is `dated`, the time axis may still hold the file's plain numbers."""
     for axis, names in _AXES.items():
         usable = [name for name in names if name in data.variables and data[name].ndim <= 1]
         if not usable:
@@ -110,6 +94,8 @@ def in_si_units(values: Floats, variable: xr.DataArray, kind: str, path: Path) -
     values, (lowest, highest) = values.astype(np.float32, copy=False), _POSSIBLE[kind]
     if kind in ("u", "v", "speed") and (factor := _to_metres_per_second(variable, path)) != 1:
         values = values * np.float32(factor)
+    if variable.name == ATLITE_AZIMUTH:
+        values = np.degrees(values) + 180
     if values.min() >= lowest and values.max() <= highest:
         return values
     if kind == "temperature":

@@ -14,6 +14,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
 from geowind.errors import InputError
+from geowind.inputs import limits
 from geowind.inputs.crs import Box, box_in, resolve_crs
 from geowind.inputs.files import require
 from geowind.units import WGS84, Bools, Floats, Shapes
@@ -37,14 +38,15 @@ def sample(path: Path, lon: Floats, lat: Floats) -> Floats:
         return values * raster.scales[0] + raster.offsets[0]
 
 
+def classes_in(path: Path, stated_crs: str | None, box: Box) -> list[int]:
+    with _open(path, stated_crs) as (raster, crs):
+        return np.unique(raster.read(1, window=_window(raster, crs, box), masked=True).compressed()).tolist()
+
+
 def class_polygons(path: Path, classes: Sequence[int], stated_crs: str | None, box: Box) -> tuple[Shapes, Shapes, CRS]:
     """Within a box: the cells of some classes as polygons, and those that hold any data, in the raster's system."""
     with _open(path, stated_crs) as (raster, crs):
-        west, south, east, north = box_in(crs, box) or raster.bounds
-        rows, columns = _cells(raster, np.array([west, west, east, east]), np.array([south, north, south, north]))
-        top, bottom = np.clip([rows.min(), rows.max() + 1], 0, raster.height).astype(int)
-        left, right = np.clip([columns.min(), columns.max() + 1], 0, raster.width).astype(int)
-        window = Window(left, top, right - left, bottom - top)
+        window = _window(raster, crs, box)
         cells = raster.read(1, window=window, masked=True)
         known = ~np.ma.getmaskarray(cells)
 
@@ -57,6 +59,14 @@ def class_polygons(path: Path, classes: Sequence[int], stated_crs: str | None, b
         return polygons(np.isin(cells.data, classes) & known), polygons(known), crs
 
 
+def _window(raster: rasterio.DatasetReader, crs: CRS, box: Box) -> Window:
+    west, south, east, north = box_in(crs, box) or raster.bounds
+    rows, columns = _cells(raster, np.array([west, west, east, east]), np.array([south, north, south, north]))
+    top, bottom = np.clip([rows.min(), rows.max() + 1], 0, raster.height).astype(int)
+    left, right = np.clip([columns.min(), columns.max() + 1], 0, raster.width).astype(int)
+    return Window(left, top, right - left, bottom - top)
+
+
 def _cells(raster: rasterio.DatasetReader, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     a, b, c, d, e, f = (~raster.transform)[:6]
     with np.errstate(invalid="ignore"):  # a point that the raster's system cannot hold is infinite
@@ -65,6 +75,8 @@ def _cells(raster: rasterio.DatasetReader, x: Floats, y: Floats) -> tuple[Floats
 
 @contextmanager
 def _open(path: Path, stated_crs: str | None) -> Iterator[tuple[rasterio.DatasetReader, CRS]]:
+    if require(path).is_file():
+        limits.refuse_entities(path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", NotGeoreferencedWarning)

@@ -1,4 +1,4 @@
-"""MERRA-2 or ERA5 in any number of NetCDF files, as one record that is read block by block."""
+"""MERRA-2 or ERA5 in any number of files, as one record that is read block by block."""
 
 from collections.abc import Iterator, Sequence
 from copy import copy
@@ -8,33 +8,42 @@ from pathlib import Path
 import numpy as np
 
 from geowind.errors import InputError, listed
-from geowind.inputs.netcdf import Quantity, in_si_units, load, open_netcdf, quantity_of
+from geowind.inputs.netcdf import ATLITE_AZIMUTH, Quantity, in_si_units, load, quantity_of
+from geowind.inputs.wind_files import WindFile, wind_files
 from geowind.units import Floats, Ints
 from geowind.wind.interpolation import Grid
 from geowind.wind.weather import Times, Weather
 
-NETCDF_SUFFIXES = (".nc", ".nc4", ".netcdf")
 VALUES_PER_BLOCK = 2_100_000
 _HOUR = np.timedelta64(1, "h")
 
 
 @dataclass(frozen=True)
 class _File:
-    path: Path
+    source: WindFile
     time: Times
     grid: Grid
     variables: dict[Quantity, str]
 
     @property
+    def path(self) -> Path:
+        return self.source.path
+
+    @property
     def product(self) -> str:
+        if self.source.is_table:
+            return "The table's series"
         return "MERRA-2" if all(name.isupper() for name in self.variables.values()) else "ERA5"
 
 
 class Reanalysis:
     """Opening reads only the axes. Files may split the record by variable or by time, and may overlap."""
 
-    def __init__(self, paths: Sequence[Path], direction_convention: str = "meteorological") -> None:
-        scanned = [_scan(path) for path in paths]
+    def __init__(
+        self, paths: Sequence[Path], direction_convention: str = "meteorological", site: tuple[float, float] = (0, 0)
+    ) -> None:
+        """A series that states no position is taken to be that of `site`."""
+        scanned = [_scan(file) for path in paths for file in wind_files(path.absolute())]
         self._files = [file for file in scanned if file.variables and file.time.size]
         self._convention = direction_convention
         self.quantities = {quantity for file in self._files for quantity in file.variables}
@@ -48,6 +57,8 @@ class Reanalysis:
             )
         self.grid, self.product = self._files[0].grid, self._files[0].product
         self._refuse_mixtures()
+        self.is_placed = bool(np.isfinite([*self.grid.lon, *self.grid.lat]).all())
+        self.grid = self.grid if self.is_placed else Grid(np.array(site[:1]), np.array(site[1:]))
         windy = [file for file in self._files if any(height for _, height in file.variables)]
         self.time: Times = np.unique(np.concatenate([file.time for file in windy]))
 
@@ -66,7 +77,15 @@ class Reanalysis:
     @property
     def assumes_convention(self) -> bool:
         """Whether directions come from a variable of angles, which may be counted in two ways."""
-        return self._direction_height() is not None and not self._has_vector(self._direction_height())
+        return (
+            self._direction_height() is not None
+            and not self._has_vector(self._direction_height())
+            and not self._is_atlite
+        )
+
+    @property
+    def _is_atlite(self) -> bool:
+        return any(ATLITE_AZIMUTH in file.variables.values() for file in self._files)
 
     def expected_steps(self, year: int) -> float:
         """How many steps a year would have without gaps, between the record's start and end."""
@@ -128,7 +147,7 @@ class Reanalysis:
         if self._has_vector(height):
             return np.arctan2(fields["u", height], fields["v", height]) * (180 / np.pi) + 180
         angle = fields["direction", height]
-        return (270 - angle if self._convention == "math" else angle) % 360
+        return (270 - angle if self._convention == "math" and not self._is_atlite else angle) % 360
 
     def _direction_height(self) -> float | None:
         return max((h for kind, h in self.quantities if kind == "direction" or self._has_vector(h)), default=None)
@@ -143,20 +162,20 @@ class Reanalysis:
                 raise InputError(
                     f"{first.path} is {first.product} but {file.path} is {file.product}. Let wind.path name only one."
                 )
-            if not (np.array_equal(file.grid.lon, first.grid.lon) and np.array_equal(file.grid.lat, first.grid.lat)):
+            if not (np.array_equal(file.grid.nodes(), first.grid.nodes(), equal_nan=True)):
                 raise InputError(
                     f"{file.path} has another grid than {first.path}. Download all files for the same box."
                 )
 
 
-def _scan(path: Path) -> _File:
-    with open_netcdf(path) as data:
+def _scan(source: WindFile) -> _File:
+    with source.opened() as data:
         gridded = [str(name) for name in data.data_vars if {"time", "lat", "lon"} <= set(data[name].dims)]
         variables = {quantity: name for name in gridded if (quantity := quantity_of(name))}
         time = data["time"].dt.round("min").to_numpy().astype("datetime64[s]")
         if np.isnat(time).any():
-            raise InputError(f"{path}: some time stamps are missing. Download the file again.")
-        return _File(path.absolute(), time, Grid(np.unique(data["lon"]), np.unique(data["lat"])), variables)
+            raise InputError(f"{source.path}: some time stamps are missing. Download the file again.")
+        return _File(source, time, Grid(np.unique(data["lon"]), np.unique(data["lat"])), variables)
 
 
 def _share(file: _File, time: Times, lat: Floats, lon: Floats) -> Iterator[tuple[Quantity, Ints, Floats]]:
@@ -164,7 +183,7 @@ def _share(file: _File, time: Times, lat: Floats, lon: Floats) -> Iterator[tuple
     _, into, steps = np.intersect1d(time, file.time, return_indices=True)
     if not steps.size:
         return
-    with open_netcdf(file.path, dated=False) as data:
+    with file.source.opened(dated=False) as data:
         rows, columns = (_positions(data[axis].to_numpy(), wanted) for axis, wanted in (("lat", lat), ("lon", lon)))
         box = {axis: slice(at.min(), at.max() + 1) for axis, at in (("lat", rows), ("lon", columns), ("time", steps))}
         raw = {quantity: load(data[name].isel(box), file.path) for quantity, name in file.variables.items()}
@@ -177,4 +196,4 @@ def _share(file: _File, time: Times, lat: Floats, lon: Floats) -> Iterator[tuple
 
 def _positions(axis: Floats, wanted: Floats) -> Ints:
     order = np.argsort(axis)
-    return order[np.searchsorted(axis[order], wanted)]
+    return order[np.searchsorted(axis[order], wanted).clip(max=axis.size - 1)]

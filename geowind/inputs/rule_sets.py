@@ -154,6 +154,6 @@ def read_state_rules(states: Iterable[str]) -> RuleSet:
 
 
 @cache
-def read_kinds() -> dict[str, dict[str, str]]:
-    """The `label` and `colour` of each known kind of layer."""
+def read_kinds() -> dict[str, dict[str, Any]]:
+    """The `label` and `colour` of each known kind of layer, and its names in whole sources."""
     return read_toml(LAYERS / "kinds.toml")

@@ -1,8 +1,13 @@
-"""The German states, by their official keys."""
+"""The German states and municipalities, by their official keys."""
 
 import re
+from functools import cache
 
-from geowind.inputs.table import header_key
+import numpy as np
+import shapely
+
+from geowind.inputs.table import Table, header_key
+from geowind.units import Bools, Floats
 
 _NAMES = {
     "01": "sh|schleswigholstein",
@@ -22,6 +27,63 @@ _NAMES = {
     "15": "st|sachsenanhalt|saxonyanhalt",
     "16": "th|thue?ringen|thuringia",
 }
+
+
+# West, south, east and north, rounded outwards from the BKG's boundaries (VG2500).
+_BOXES = {
+    "01": (7.8, 53.3, 11.4, 55.1),
+    "02": (8.4, 53.3, 10.4, 54.0),
+    "03": (6.6, 51.2, 11.6, 53.9),
+    "04": (8.4, 53.0, 9.0, 53.7),
+    "05": (5.8, 50.3, 9.5, 52.6),
+    "06": (7.7, 49.3, 10.3, 51.7),
+    "07": (6.1, 48.9, 8.6, 51.0),
+    "08": (7.5, 47.5, 10.5, 49.8),
+    "09": (8.9, 47.2, 13.9, 50.6),
+    "10": (6.3, 49.1, 7.5, 49.7),
+    "11": (13.0, 52.3, 13.8, 52.7),
+    "12": (11.2, 51.3, 14.8, 53.6),
+    "13": (10.5, 53.1, 14.5, 54.7),
+    "14": (11.8, 50.1, 15.1, 51.7),
+    "15": (10.5, 50.9, 13.2, 53.1),
+    "16": (9.8, 50.2, 12.7, 51.7),
+}
+WESTERN_STATES = {key for key in _BOXES if key <= "10"}
+# The open North Sea and Baltic, drawn well off the German coast. The only land in them is Heligoland.
+_SEA = shapely.from_wkt(
+    "MULTIPOLYGON (((3 53.75, 6.5 53.75, 7.2 53.85, 8.1 53.9, 8.3 54.1, 8.35 54.35, 8.15 54.6, 8.15 55.2,"
+    "3 56, 3 53.75)), ((11.35 54.2, 11.9 54.25, 12.4 54.55, 13 54.7, 13.4 54.75, 13.8 54.6, 13.85 54.25,"
+    "14.6 54.1, 14.6 54.9, 12.7 54.85, 12.1 54.5, 11.4 54.45, 11.35 54.2)))"
+)
+
+
+def in_their_states(lon: Floats, lat: Floats, states: np.ndarray) -> Bools:
+    """Whether each place lies in the box around its state; true where it has none."""
+    west, south, east, north = np.array([_BOXES.get(key, (-180, -90, 180, 90)) for key in states]).reshape(-1, 4).T
+    return (lon >= west - 0.05) & (lon <= east + 0.05) & (lat >= south - 0.05) & (lat <= north + 0.05)
+
+
+def at_sea(lon: Floats, lat: Floats) -> Bools:
+    return np.asarray(shapely.contains_xy(_SEA, lon, lat))
+
+
+def states_of(table: Table) -> np.ndarray:
+    keys = map(cache(municipality_key), table.texts_of("municipality"))
+    return np.array(list(map(cache(state_key), table.texts_of("state"), keys)), dtype=object)
+
+
+def municipality_key(text: str) -> str:
+    """The official key (AGS) of eight digits, with the leading zero that spreadsheets drop.
+
+    >>> municipality_key("5334008"), municipality_key("053340008008")
+    ('05334008', '05334008')
+    """
+    digits = text.replace(" ", "").removesuffix(".0")
+    if re.fullmatch(r"\d{11,12}", digits):  # the regional key, which adds the association of municipalities
+        return digits.zfill(12)[:5] + digits[-3:]
+    if re.fullmatch(r"0?7\d{8}", digits):  # Rhineland-Palatinate's own, which adds it in two digits
+        return digits.zfill(10)[:5] + digits[-3:]
+    return digits.zfill(8) if re.fullmatch(r"\d{7,8}", digits) else text
 
 
 def state_key(state: str, municipality: str = "") -> str:

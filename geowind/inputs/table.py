@@ -1,42 +1,38 @@
-"""The one reader of tables: CSV as any program saves it, and Excel workbooks."""
+"""The one reader of tables: CSV as any program saves it, workbooks, and databases."""
 
-import csv
-import io
+import logging
 import re
 import unicodedata
-import warnings
-import zipfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from geowind.errors import InputError, listed
-from geowind.inputs.files import read_text, require
-from geowind.inputs.values import as_text, decimal_marks, marks_by_size, parse_dates, parse_number
+from geowind.errors import InputError, listed, suggestion
+from geowind.inputs import limits
+from geowind.inputs.sheets import SEPARATORS, Row, Sheet, read_sheets, unclosed_quote
+from geowind.inputs.values import as_text, decimal_marks, marks_by_size, parse_dates, parse_number, without_unit
 from geowind.units import Floats
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
-SEPARATORS = ",;\t|"
 MAX_TITLE_ROWS = 40
 
-Row = tuple[int, Sequence[Any]]
 Glossary = Mapping[str, Sequence[str]]
 """For each thing looked for, the headers it may have, as regular expressions over `header_key`, best first."""
 
 
+@lru_cache(maxsize=100_000)
 def header_key(header: str) -> str:
     """A header without case, spaces, punctuation or umlauts.
 
     >>> header_key(" Nabenhöhe [m]")
     'nabenhoehem'
     """
-    plain = unicodedata.normalize("NFKC", header).casefold().translate({228: "ae", 246: "oe", 252: "ue"})
+    plain = unicodedata.normalize("NFKC", header).casefold().translate({228: "ae", 246: "oe", 248: "oe", 252: "ue"})
     return re.sub(r"[\W_]", "", plain)
 
 
@@ -60,15 +56,41 @@ class Table:
     columns: dict[str, str]
     """The header found for each thing in the glossary."""
     usual_mark: str = "."
+    title: Sequence[Sequence[Any]] = ()
+    """The rows above the header."""
+    sheet: str = ""
+    alike: Sequence[str] = ()
+    """Other sheets that look like the same sort of table."""
+
+    def unread(self) -> list[str]:
+        """The remark on those sheets, if there are any."""
+        others = listed(f'"{name}"' for name in self.alike)
+        return [f'Of {self.path.name}, the sheet "{self.sheet}" is read, and not {others}.'] if others else []
 
     def texts(self, header: str) -> pd.Series:
-        return self.cells[header].map(as_text).astype(object)
+        return pd.Series(list(map(as_text, self.cells[header].tolist())), self.cells.index, dtype=object)
+
+    def texts_of(self, name: str) -> pd.Series:
+        """Those of a thing in the glossary; empty ones if the table lacks it."""
+        return self.texts(self.columns[name]) if name in self.columns else pd.Series("", self.cells.index, dtype=object)
 
     def numbers(self, header: str) -> Floats:
         """A column as numbers, NaN where a cell holds none."""
-        marks = decimal_marks(self.cells[header]) or marks_by_size(self.cells[header])
+        return self._numbers(self.cells[header].tolist())
+
+    def amounts(self, header: str, units: Mapping[str, float]) -> tuple[Floats, Floats]:
+        """The same where cells may end in a unit; and that unit's factor, or NaN."""
+        split = [without_unit(cell, units) for cell in self.cells[header].tolist()]
+        return self._numbers([cell for cell, _ in split]), np.array([factor for _, factor in split], dtype=float)
+
+    def _numbers(self, cells: list[Any]) -> Floats:
+        texts = {cell for cell in cells if isinstance(cell, str)}
+        marks = decimal_marks(texts) or marks_by_size(texts)
         mark = marks.pop() if len(marks) == 1 else self._decimal_mark
-        return np.array([parse_number(cell, mark) for cell in self.cells[header]], dtype=float)
+        known = {text: parse_number(text, mark) for text in texts}
+        return np.array(
+            [known[cell] if isinstance(cell, str) else parse_number(cell, mark) for cell in cells], dtype=float
+        )
 
     def strict_numbers(self, header: str) -> Floats:
         """A column in which every row must hold a number."""
@@ -94,38 +116,99 @@ class Table:
         return marks.pop() if len(marks) == 1 else self.usual_mark
 
 
-def read_table(path: Path, glossary: Glossary) -> Table:
-    """Read the table whose header row matches the glossary best, on whichever sheet and with whichever separator."""
-    readings = _sheets(path) if zipfile.is_zipfile(require(path)) else _separations(path)
-    scored = [
-        ((len(match_headers(headers, glossary)), -position, len(headers)), position, rows, mark)
-        for rows, mark in readings
-        for position, (_, row) in enumerate(islice(rows(), MAX_TITLE_ROWS))
-        if (headers := [as_text(cell) for cell in row])
-    ]
-    if not scored:
+class _Header(NamedTuple):
+    """Ordered so that the better header is the greater."""
+
+    matches: int
+    rows_above: int
+    """Negated."""
+    width: int
+    sheet: Sheet
+
+
+def read_table(path: Path, glossary: Glossary, sheet: str | None = None) -> Table:
+    """Read the table whose header matches the glossary, with whichever separator, on the first sheet that has it."""
+    headers = _headers(path, glossary)
+    if sheet and set(headers) != {""} and sheet not in headers:
+        raise InputError(f'{path} has no sheet "{sheet}". {suggestion(sheet, headers)}')
+    first, *alike = [sheet] if sheet in headers else _alike(headers)
+    return replace(_table(path, headers[first], glossary), alike=alike)
+
+
+def read_one_table(path: Path, glossary: Glossary) -> Table:
+    """The same for a caller that keeps no remarks of its own."""
+    table = read_table(path, glossary)
+    for remark in table.unread():
+        logging.getLogger("geowind").warning("%s", remark)
+    return table
+
+
+def read_tables(path: Path, glossary: Glossary) -> list[Table]:
+    """Those of all sheets that have such a header."""
+    headers = _headers(path, glossary)
+    return [_table(path, headers[name], glossary) for name in _alike(headers)]
+
+
+def _headers(path: Path, glossary: Glossary) -> dict[str, _Header]:
+    """The best of each sheet."""
+    best: dict[str, _Header] = {}
+    for sheet in read_sheets(path):
+        for position, (_, row) in enumerate(islice(sheet.rows(), MAX_TITLE_ROWS)):
+            limits.within(len(row), limits.TABLE_COLUMNS, "columns", path)
+            header = _Header(_matches(row, glossary), -position, len(row), sheet)
+            best[sheet.name] = max(best.get(sheet.name, header), header, key=lambda found: found[:3])
+    if not best:
         raise InputError(f"{path} is empty. It needs a row of headers and a row for each entry.")
-    _, position, rows, mark = max(scored, key=lambda entry: entry[0])
-    (_, top), *body = islice(rows(), position, None)
-    cells = _frame(path, [as_text(header) for header in top], body)
-    return Table(path, cells, match_headers(list(cells.columns), glossary), mark)
+    return best
+
+
+def _alike(headers: Mapping[str, _Header]) -> list[str]:
+    most = max(header.matches for header in headers.values())
+    return [name for name, header in headers.items() if header.matches >= 0.76 * most]
+
+
+def _matches(row: Sequence[Any], glossary: Glossary) -> int:
+    return len(match_headers([cell[:200] for cell in row if isinstance(cell, str) and cell], glossary))
+
+
+def _table(path: Path, header: _Header, glossary: Glossary) -> Table:
+    rows, position = list(header.sheet.rows()), -header.rows_above
+    limits.within(len(rows) * header.width, limits.TABLE_CELLS, "cells", path)
+    title, (_, top), body = [row for _, row in rows[:position]], rows[position], rows[position + 1 :]
+    if body and _matches(body[0][1], glossary) > header.matches / 2 and not any(map(_is_figure, body[0][1])):
+        del body[0]  # the header again, in another language
+    cells = _frame(path, [as_text(cell) for cell in top], body)
+    return Table(
+        path, cells, match_headers(list(cells.columns), glossary), header.sheet.usual_mark, title, header.sheet.name
+    )
+
+
+def _is_figure(cell: Any) -> bool:
+    """A number, but no year: those head columns too."""
+    number = parse_number(cell, ".")
+    return bool(np.isfinite(number) and number not in range(1970, 2100))
 
 
 def _frame(path: Path, headers: list[str], body: list[Row]) -> pd.DataFrame:
     width = len(headers)
     for number, row in body:
-        if any(_holds_rows(cell, width) for cell in row):
-            raise _unclosed_quote(path, number)
-        if any(as_text(cell) for cell in row[width:]):
+        if isinstance(row, list) and "\n" in "".join(map(str, row)) and any(_holds_rows(cell, width) for cell in row):
+            raise unclosed_quote(path, number)
+        if any(map(as_text, row[width:])):
             raise InputError(
                 f"{path}, row {number} has {len(row)} cells under {width} headers. "
                 "Put quotes around cells that contain the separator, or add the missing header."
             )
+    first = {header: column for column, header in reversed(list(enumerate(headers)))}
     unique = [
-        header if header and header not in headers[:column] else f"{header} (column {column + 1})".strip()
+        header if header and first[header] == column else f"{header} (column {column + 1})".strip()
         for column, header in enumerate(headers)
     ]
-    body = [(number, row) for number, row in body if as_text(row[0]) != headers[0] or list(row) != headers]
+    if len(set(unique)) < width:
+        raise InputError(f"{path} has the same header twice. Give each column its own.")
+    body = [
+        (number, row) for number, row in body if as_text(row[0]) != headers[0] or list(map(as_text, row)) != headers
+    ]
     padded = [[*row[:width], *[""] * (width - len(row))] for _, row in body]
     return pd.DataFrame(padded, index=[number for number, _ in body], columns=unique, dtype=object)
 
@@ -133,43 +216,3 @@ def _frame(path: Path, headers: list[str], body: list[Row]) -> pd.DataFrame:
 def _holds_rows(cell: Any, width: int) -> bool:
     """Whether a cell has swallowed the rows after it."""
     return isinstance(cell, str) and "\n" in cell and max(map(cell.count, SEPARATORS)) >= max(width - 1, 1)
-
-
-def _unclosed_quote(path: Path, row: int) -> InputError:
-    return InputError(f"{path}, row {row}: a quotation mark is never closed. Add or remove it.")
-
-
-def _separations(path: Path) -> list[tuple[Callable[[], Iterator[Row]], str]]:
-    text = read_text(path)
-
-    def rows(separator: str) -> Callable[[], Iterator[Row]]:
-        def parse() -> Iterator[Row]:
-            reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-            start = 1
-            try:
-                for row in reader:
-                    if any(cell.strip() for cell in row):
-                        yield start, row
-                    start = reader.line_num + 1
-            except csv.Error:
-                raise _unclosed_quote(path, start) from None
-
-        return parse
-
-    used = [separator for separator in SEPARATORS if separator in text[:20_000]] or [","]
-    return [(rows(separator), "," if separator == ";" else ".") for separator in used]
-
-
-def _sheets(path: Path) -> list[tuple[Callable[[], Iterator[Row]], str]]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # remarks on styles and validation, which are not read
-            sheets = pd.read_excel(path, sheet_name=None, header=None, dtype=object, na_filter=False, engine="openpyxl")
-    except Exception as error:  # a damaged workbook fails anywhere in the zip and XML libraries
-        raise InputError(f"{path} is no Excel workbook that can be read ({error}). Save it as .xlsx or CSV.") from None
-
-    def rows(sheet: pd.DataFrame) -> Callable[[], Iterator[Row]]:
-        numbered = list(enumerate(sheet.to_numpy().tolist(), 1))
-        return lambda: ((number, row) for number, row in numbered if any(as_text(cell) for cell in row))
-
-    return [(rows(sheet), ".") for sheet in sheets.values()]

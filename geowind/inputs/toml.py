@@ -7,19 +7,30 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from geowind.errors import InputError
-from geowind.inputs.files import read_text
+from geowind.inputs import limits
+from geowind.inputs.files import read_text, require
 
 Model = TypeVar("Model", bound=BaseModel)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    limits.within(require(path).stat().st_size, limits.SETTINGS_BYTES, "bytes", path)
     try:
-        return tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
+        content = tomllib.loads(read_text(path))
+        limits.within(_depth(content), limits.NESTING, "levels of nesting", path)
+        return content
+    except RecursionError:
+        raise InputError(f"{path} nests its lists or tables too deeply. Check its brackets.") from None
+    except ValueError as error:
         raise InputError(
             f'{path} is not valid TOML: {error}. Text needs "straight quotes", numbers a decimal point, '
             "and paths forward slashes."
         ) from None
+
+
+def _depth(value: Any) -> int:
+    parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return 1 + max(map(_depth, parts), default=0)
 
 
 def validate(model: type[Model], given: Any, path: Path, under: str = "") -> Model:

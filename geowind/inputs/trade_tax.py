@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from geowind.errors import InputError
-from geowind.inputs.fleet import municipality_key
 from geowind.inputs.fleet_columns import GLOSSARY
-from geowind.inputs.table import read_table
+from geowind.inputs.states import municipality_key
+from geowind.inputs.table import read_one_table
 
 _GLOSSARY = {
     "municipality": GLOSSARY["municipality"],
@@ -17,7 +17,7 @@ _GLOSSARY = {
 
 def read_multipliers(path: Path) -> dict[str, float]:
     """Each municipality's multiplier as a factor: a table's 440 (per cent) and 4.4 both mean 4.4."""
-    table = read_table(path, _GLOSSARY)
+    table = read_one_table(path, _GLOSSARY)
     keys, values = (table.require(name, 'Give it the headers "municipality" and "multiplier".') for name in _GLOSSARY)
     multipliers: dict[str, float] = {}
     for (row, key), text, given in zip(

@@ -3,13 +3,15 @@
 import datetime
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
 from geowind.errors import InputError
 
+MISSING = ("", "-", "\u2013", ".", "na", "n/a", "nan", "null", "k.a.")
+_PLAIN = re.compile(r"-?(\d+|(0|\d{4,})\.\d+|\d+\.(\d{1,2}|\d{4,}))", re.ASCII)
 _NUMBER = re.compile(r"[+-]?(\d{1,3}([.,])\d{3}(\2\d{3})*|\d+|(?=[.,]\d))([.,]\d*)?([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d{1,2})(?:[-/.](\d{1,2}))?|(\d\d)(\d\d))?(?:\.0)?(?:[ T].*)?")
@@ -21,6 +23,8 @@ _MONTHS = ("jan", "feb", "mar|mär|mrz", "apr", "may|mai", "jun", "jul", "aug", 
 
 def as_text(cell: Any) -> str:
     """A cell as text; whole numbers lose their decimal point."""
+    if isinstance(cell, str):
+        return cell.strip()
     if isinstance(cell, float):
         return "" if math.isnan(cell) else f"{cell:.0f}" if cell.is_integer() else repr(cell)
     return "" if cell is None or cell is pd.NaT or cell is pd.NA else str(cell).strip()
@@ -32,7 +36,11 @@ def decimal_marks(cells: Iterable[Any]) -> set[str]:
     >>> decimal_marks(["1.500", "2,5"])
     {','}
     """
-    marks = {_own_mark(text) for cell in cells if isinstance(cell, str) and (text := _numeral(cell))}
+    marks = {
+        "." * ("." in cell) if _PLAIN.fullmatch(cell) else _own_mark(_numeral(cell))
+        for cell in cells
+        if isinstance(cell, str)
+    }
     return {mark for mark in marks if mark}
 
 
@@ -51,8 +59,11 @@ def parse_number(cell: Any, decimal_mark: str) -> float:
     (1500.0, 1.5, 1500.25)
     """
     if isinstance(cell, int | float) and not isinstance(cell, bool):
-        return float(cell)
-    text = _numeral(as_text(cell))
+        return float(cell) if abs(cell) < 1e300 else math.nan
+    text = as_text(cell)
+    if len(text) < 99 and _PLAIN.fullmatch(text):
+        return float(text)
+    text = _numeral(text)
     mark = _own_mark(text) or decimal_mark
     try:
         number = float(text.replace("," if mark == "." else ".", "").replace(",", "."))
@@ -75,12 +86,22 @@ def _own_mark(text: str) -> str | None:
     return None if len(marks) == 1 else {".": ",", ",": "."}[marks[0]]
 
 
+def without_unit(cell: Any, units: Mapping[str, float]) -> tuple[Any, float]:
+    """A cell without the unit at its end, and that unit's factor; NaN if it has none.
+
+    >>> without_unit("2,3 MW", {"kw": 1, "mw": 1000})
+    ('2,3', 1000)
+    """
+    found = isinstance(cell, str) and re.fullmatch(r"(.*\d)\s*([a-zA-Z]+)", cell.strip())
+    return (found[1], units[found[2].lower()]) if found and found[2].lower() in units else (cell, math.nan)
+
+
 def parse_dates(cells: pd.Series, place: str) -> tuple[pd.Series, pd.Series]:
     """The dates in a column (NaT where there is none), and which of them were given as a year alone."""
     texts = cells.map(as_text).astype(object)
     day_first = _is_day_first(texts, place)
     dates = {text: _parse_date(text, day_first) for text in texts.unique()}
-    year_only = texts.map(lambda text: bool(re.fullmatch(r"\d{4}(\.0)?", text))).astype(bool)
+    year_only = texts.isin([text for text in dates if re.fullmatch(r"\d{4}(\.0)?", text)])
     return pd.to_datetime(texts.map(dates)).astype("datetime64[s]"), year_only
 
 

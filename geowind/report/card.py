@@ -7,8 +7,8 @@ bold, and a row whose first column is empty is left out.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,19 @@ from geowind.report.colours import kind_label
 from geowind.report.wording import STRATEGY_LABELS
 from geowind.siting.rules import WIND_AREA
 from geowind.strategy.stopping import OPTIONS
+from geowind.units import Ints
 
-Cells = dict[str, np.ndarray]
+_INSIDE, _UNKNOWN = -1.0, -2.0
+
+
+class Texts(NamedTuple):
+    """One text for each turbine. Most are shared, so they are stored by number."""
+
+    numbers: Ints
+    words: list[str]
+
+
+Cells = dict[str, Texts]
 
 
 @dataclass(frozen=True)
@@ -78,12 +89,12 @@ def new_turbine_cells(new: pd.DataFrame, say: Language) -> Cells:
         *_wind_facts(new, say),
         _each(new["wake_loss"].round(2), lambda share: say("{share} lost to wakes", share=say.share(share))),
     ]
-    lead = _each(new["year"], lambda year: say("A proposal for {year}, ", year=year))
-    reason = lead + _each(new["replaces"], lambda old: say("standing for {old}.", old=old))
+    pairs = zip(new["year"].tolist(), new["replaces"].tolist(), strict=True)
+    reason = _texts(pd.Series([say("A proposal for {year}, standing for {old}.", year=y, old=old) for y, old in pairs]))
     return {"title": _texts(new["id"]), **_numbered("fact", facts), "reason": reason, **_notes(new, say)}
 
 
-def _wind_facts(turbines: pd.DataFrame, say: Language) -> list[np.ndarray]:
+def _wind_facts(turbines: pd.DataFrame, say: Language) -> list[Texts]:
     return [
         _each(turbines["hub_height_m"].round(), lambda metres: say("{metres} m hub", metres=say.number(metres))),
         _each(turbines["wind_speed_ms"].round(1), lambda speed: f"{say.number(speed, 1)} m/s"),
@@ -92,14 +103,17 @@ def _wind_facts(turbines: pd.DataFrame, say: Language) -> list[np.ndarray]:
 
 
 def _options(turbines: pd.DataFrame, say: Language) -> Cells:
+    strategy = _texts(turbines["strategy"])
     header = (say("Option"), say("Value"), say("Low"), say("High"))
     cells = _numbered("option.head", [_all(turbines, text) for text in header])
     for option in OPTIONS:
         values = [_digits(turbines[f"value_{option}{part}_eur"].round(), 2) for part in ("", "_p10", "_p90")]
-        name = pd.Series(np.where(turbines["strategy"].eq("funded") & (option == "shut_down"), "funded", option))
-        label = _each(name.where(values[0].notna().to_numpy()), lambda name: say(STRATEGY_LABELS[name]))
+        funded = _lists(strategy, "funded") & (option == "shut_down")
+        label = Texts(
+            np.where(values[0].isna(), 2, funded), [say(STRATEGY_LABELS[option]), say(STRATEGY_LABELS["funded"]), ""]
+        )
         cells |= _numbered(f"option.{option}", [label, *(_each(amounts, say.euros) for amounts in values)])
-        cells[f"option.{option}.mark"] = _marks(name.to_numpy() == turbines["strategy"].to_numpy())
+        cells[f"option.{option}.mark"] = _marks(funded | _lists(strategy, option))
     return cells
 
 
@@ -111,16 +125,19 @@ def _rules(turbines: pd.DataFrame, say: Language) -> Cells:
         _each(checked, lambda name: f"{spot}: {name}" if name else spot),
         *(_all(turbines, text) for text in (say("Needed"), say("Actual"), "")),
     ]
-    cells = _numbered("rule.head", header)
+    cells, listed = (
+        _numbered("rule.head", header),
+        [_texts(turbines[name]) for name in ("blocked_by", "review", "unchecked")],
+    )
     for number, kind in enumerate(name[9:-2] for name in turbines if name.startswith("distance_")):
         found_m = turbines[f"distance_{kind}_m"]
         required_m = turbines.get(f"required_{kind}_m", found_m * np.nan)
-        blocked, review, unchecked = (_lists(turbines[name], kind) for name in ("blocked_by", "review", "unchecked"))
-        verdicts = [say("blocks"), say("review"), say("not checked"), "✓"]
-        verdict = np.select([blocked, review, unchecked, required_m.notna()], np.array(verdicts, dtype=object), "")
+        blocked, review, unchecked = (_lists(kinds, kind) for kinds in listed)
+        verdicts = [say("blocks"), say("review"), say("not checked"), "✓", ""]
+        verdict = Texts(np.select([blocked, review, unchecked, required_m.notna()], range(4), 4), verdicts)
         needed = _each(np.ceil(required_m.round(3)), partial(_needed, kind, say))
-        found = _each(np.floor(found_m).mask(found_m == 0, -1), lambda metres: _found(metres, say))
-        found[unchecked & ~blocked & np.isinf(found_m)] = "?"
+        whole_m = np.select([found_m == 0, unchecked & np.isinf(found_m)], [_INSIDE, _UNKNOWN], np.floor(found_m))
+        found = _each(pd.Series(whole_m), partial(_found, say))
         cells |= _numbered(f"rule.{number}", [_all(turbines, say(kind_label(kind))), needed, found, verdict])
         cells[f"rule.{number}.mark"] = _marks(blocked)
     return cells if len(cells) > len(header) else {}
@@ -132,8 +149,9 @@ def _needed(kind: str, say: Language, metres: float) -> str:
     return f"{say.number(metres)} m" if metres else say("outside")
 
 
-def _found(metres: float, say: Language) -> str:
-    return say("inside") if metres < 0 else say("far") if np.isinf(metres) else f"{say.number(metres)} m"
+@cache
+def _found(say: Language, metres: float) -> str:
+    return {_INSIDE: say("inside"), _UNKNOWN: "?", np.inf: say("far")}.get(metres) or f"{say.number(metres)} m"
 
 
 def _notes(turbines: pd.DataFrame, say: Language) -> Cells:
@@ -148,10 +166,10 @@ def _notes(turbines: pd.DataFrame, say: Language) -> Cells:
     return _numbered("note", [*lines, _each(turbines["flags"], flags)])
 
 
-def _each(values: pd.Series, word: Callable[[Any], str]) -> np.ndarray:
+def _each(values: pd.Series, word: Callable[[Any], str]) -> Texts:
     """Each distinct value is worded once. A missing one gives no text."""
-    codes, distinct = pd.factorize(values)
-    return np.array([*map(word, distinct), ""], dtype=object)[codes]
+    numbers, distinct = pd.factorize(values)
+    return Texts(numbers, [*map(word, distinct.tolist()), ""])
 
 
 def _digits(values: pd.Series, digits: int) -> pd.Series:
@@ -159,21 +177,21 @@ def _digits(values: pd.Series, digits: int) -> pd.Series:
     return (values / unit).round() * unit
 
 
-def _lists(kinds: pd.Series, kind: str) -> np.ndarray:
-    return _each(kinds, lambda text: "x" * (kind in text.split(";"))) != ""
+def _lists(kinds: Texts, kind: str) -> np.ndarray:
+    return np.array([kind in text.split(";") for text in kinds.words])[kinds.numbers]
 
 
-def _marks(marked: np.ndarray) -> np.ndarray:
-    return np.array(["", "*"], dtype=object)[marked.astype(int)]
+def _marks(marked: np.ndarray) -> Texts:
+    return Texts(marked.astype(int), ["", "*"])
 
 
-def _texts(values: pd.Series) -> np.ndarray:
-    return values.to_numpy(dtype=object)
+def _texts(values: pd.Series) -> Texts:
+    return _each(values, str)
 
 
-def _all(table: pd.DataFrame, text: str) -> np.ndarray:
-    return np.full(len(table), text, dtype=object)
+def _all(table: pd.DataFrame, text: str) -> Texts:
+    return Texts(np.zeros(len(table), dtype=int), [text])
 
 
-def _numbered(name: str, cells: Sequence[np.ndarray]) -> Cells:
+def _numbered(name: str, cells: Sequence[Texts]) -> Cells:
     return {f"{name}.{number}": cell for number, cell in enumerate(cells)}

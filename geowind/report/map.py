@@ -1,5 +1,6 @@
 """`map.html`. Every verdict and every sentence on it is made here; its scripts only draw."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import chain
@@ -21,7 +22,7 @@ SCRIPTS = ("card.js", "charts.js", "search.js", "laboratory.js", "areas.js", "ma
 # Cards are unpacked a page at a time, on a click.
 CARDS_PER_PAGE = 1000
 # A reason is stored as clauses, most of which many turbines share.
-CLAUSES, BETWEEN_CLAUSES = 10, r"(?<=[,:;] )|(?<= \()"
+CLAUSES, BETWEEN_CLAUSES = 10, re.compile(r"(?<=[,:;] )|(?<= \()")
 NEVER, IF_FAR_ENOUGH, ALWAYS = range(3)
 _CHARTED = ("rated_mw", "new_mw", "net_gwh", "new_gwh")
 _AREA_FIGURES = {
@@ -163,12 +164,11 @@ class _Encoded:
 
 
 def _numbers(cells: card.Cells, phrases: Phrases) -> dict[str, Ints]:
-    numbers = {name: phrases.numbers(texts) for name, texts in cells.items() if name != "reason"}
+    numbers = {name: phrases.numbers(words)[at] for name, (at, words) in cells.items() if name != "reason"}
     if "reason" in cells:
-        codes, reasons = pd.factorize(cells["reason"])
-        clauses = pd.Series(reasons, dtype=object).str.split(BETWEEN_CLAUSES, n=CLAUSES - 1, expand=True, regex=True)
-        clauses = clauses.reindex(columns=range(CLAUSES)).astype(object).fillna("")
-        numbers |= {f"reason.{at}": phrases.numbers(clauses[at])[codes] for at in range(CLAUSES)}
+        at, reasons = cells["reason"]
+        clauses = [[*BETWEEN_CLAUSES.split(text, CLAUSES - 1), *[""] * CLAUSES] for text in reasons]
+        numbers |= {f"reason.{n}": phrases.numbers(parts[n] for parts in clauses)[at] for n in range(CLAUSES)}
     return numbers
 
 

@@ -3,12 +3,11 @@
 import base64
 import json
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike
 
 from geowind.units import Ints
 
@@ -27,10 +26,9 @@ class Phrases:
     def __init__(self) -> None:
         self._numbers = {"": 0}
 
-    def numbers(self, texts: ArrayLike) -> Ints:
-        codes, distinct = pd.factorize(np.asarray(texts, dtype=object), use_na_sentinel=False)
-        known = [self._numbers.setdefault(text, len(self._numbers)) for text in distinct]
-        return np.array(known, dtype=np.int32)[codes]
+    def numbers(self, texts: Iterable[str]) -> Ints:
+        known = self._numbers
+        return np.array([known.setdefault(text, len(known)) for text in texts], dtype=np.int32)
 
     def texts(self) -> list[str]:
         return list(self._numbers)

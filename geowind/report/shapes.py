@@ -7,7 +7,6 @@ import numpy as np
 import shapely
 
 from geowind.report.packing import Changes
-from geowind.siting.zones import polygons_of
 from geowind.units import Floats, Ints, Shapes
 
 # The world's width at zoom 16, where a pixel is 1.5 m in Germany.
@@ -28,33 +27,33 @@ def drawings(layers: Sequence[Shapes]) -> list[dict[str, Any]]:
     """Each layer's `areas`, `lines` and `dots`. The layers share `MOST_CORNERS`; small ones keep all of theirs."""
     corners, left, drawn = [shapely.get_num_coordinates(layer).sum() for layer in layers], MOST_CORNERS, {}
     for done, number in enumerate(np.argsort(corners, kind="stable")):
-        parts = _simplified(layers[number], left // (len(layers) - done))
-        left -= shapely.get_num_coordinates(parts).sum()
-        dimension = shapely.get_dimensions(parts)
-        # Holes wind against their shells, so that a canvas can fill any number of rings at once.
-        rings = shapely.get_rings(shapely.orient_polygons(polygons_of(parts)))
-        drawn[number] = {
-            "areas": _runs(rings),
-            "lines": _runs(parts[dimension == 1]),
-            "dots": _runs(parts[dimension == 0]),
-        }
+        areas, lines, dots = _simplified(layers[number], left // (len(layers) - done))
+        left -= sum(shapely.get_num_coordinates(runs).sum() for runs in (areas, lines, dots))
+        drawn[number] = {"areas": _runs(areas), "lines": _runs(lines), "dots": _runs(dots)}
     return [drawn[number] for number in range(len(layers))]
 
 
-def _simplified(shapes: Shapes, most_corners: int) -> Shapes:
-    parts = shapely.get_parts(shapely.get_parts(shapes))
-    parts = shapely.transform(parts[~shapely.is_empty(parts)], _mercator, interleaved=False)
-    west, south, east, north = shapely.bounds(parts).T
-    size, dimension = np.maximum(east - west, north - south), shapely.get_dimensions(parts)
-    parts, tolerance = parts[np.argsort(-np.where(dimension, size, np.inf), kind="stable")], 1.0
-    dots, others = np.split(parts, [(dimension == 0).sum()])
-    dots, others = dots[:: dots.size // max(most_corners // 2, 1) + 1], others[: most_corners // 6]
+def _simplified(shapes: Shapes, most_corners: int) -> tuple[Shapes, Shapes, Shapes]:
+    """Rings, lines and points. Each ring is simplified alone: keeping a country's polygons valid takes minutes."""
+    parts = shapely.get_parts(shapely.get_parts(_largest(shapes[~shapely.is_missing(shapes)], most_corners)))
+    dimension = np.where(shapely.is_empty(parts), -1, shapely.get_dimensions(parts))
+    # Holes wind against their shells, so that a canvas can fill any number of rings at once.
+    rings = shapely.get_rings(shapely.orient_polygons(parts[dimension == 2]))
+    runs, dots = _largest(np.append(rings, parts[dimension == 1]), most_corners // 6), parts[dimension == 0]
+    dots = dots[:: dots.size // max(most_corners // 2, 1) + 1]
+    runs, dots = (shapely.transform(some, _mercator, interleaved=False) for some in (runs, dots))
+    is_ring, tolerance = shapely.get_type_id(runs) == shapely.GeometryType.LINEARRING, 1.0
     while True:
-        others = shapely.simplify(others, tolerance, preserve_topology=False)
-        others = others[~shapely.is_empty(others)]
-        if dots.size + shapely.get_num_coordinates(others).sum() <= most_corners:
-            return shapely.get_parts(np.append(dots, others))
+        runs = shapely.simplify(runs, tolerance, preserve_topology=False)
+        kept = shapely.get_num_coordinates(runs) > np.where(is_ring, 3, 1)
+        runs, is_ring = runs[kept], is_ring[kept]
+        if dots.size + shapely.get_num_coordinates(runs).sum() <= most_corners:
+            return runs[is_ring], runs[~is_ring], dots
         tolerance *= 2
+
+
+def _largest(shapes: Shapes, count: int) -> Shapes:
+    return shapes[np.argsort(-shapely.length(shapes), kind="stable")[:count]]
 
 
 def _runs(shapes: Shapes) -> dict[str, Any]:

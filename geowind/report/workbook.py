@@ -26,6 +26,7 @@ _NUMBER_FORMATS = {
     "_deg": '0"°"',
     "_km2": '#,##0.0 "km²"',
     "_years": "0",
+    "_hours": '#,##0 "h"',
     **dict.fromkeys(("_mw", "mw_before", "mw_after"), '#,##0.0 "MW"'),
     **dict.fromkeys(("_gwh", "gwh_before", "gwh_after"), '#,##0.0 "GWh"'),
     **dict.fromkeys(("_loss", "_share", "curtailment"), "0.0%"),

@@ -149,10 +149,18 @@ class Screening:
 
     def kinds_where(self, verdict: Bools, candidate: Ints) -> list[str]:
         """Per site, the kinds that a verdict marks for that site's candidate, joined by semicolons."""
-        patterns, which = np.unique(verdict[np.arange(len(candidate)), candidate], axis=0, return_inverse=True)
-        kinds = [(rule.kind for rule, marked in zip(self.rules, row, strict=True) if marked) for row in patterns]
+        marked = verdict[np.arange(len(candidate)), candidate]
+        first, which = distinct_rows(marked)
+        kinds = [(rule.kind for rule, hit in zip(self.rules, row, strict=True) if hit) for row in marked[first]]
         joined = [";".join(dict.fromkeys(some)) for some in kinds]
-        return [joined[number] for number in which]
+        return [joined[number] for number in which.tolist()]
+
+
+def distinct_rows(verdicts: Bools) -> tuple[Ints, Ints]:
+    """The first row of each pattern, and each row's pattern."""
+    packed = np.ascontiguousarray(np.packbits(np.pad(verdicts, ((0, 0), (0, 1))), axis=1))
+    _, first, which = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
+    return first, which
 
 
 def kind_counts(lists: Iterable[str]) -> dict[str, int]:

@@ -32,6 +32,8 @@ class OldTurbines(PerSite):
     contract_end: Floats
     right_end: Floats
     """When the lease or the permit ends."""
+    price_factor: Floats | None = None
+    """Each one's own market price over the fleet's."""
 
     def funded_years(self, year: int) -> Ints:
         """In how many calendar years from `year` on each turbine still draws funding."""
@@ -124,6 +126,7 @@ def _price_eur_mwh(old: OldTurbines, years: Ints, outlook: Outlook, level_eur_mw
         sold: Floats = level_eur_mwh[..., None, None] * outlook.price_path(years)
     else:
         sold = outlook.economics.market_price_eur_mwh * outlook.price_path(years)
+        sold = sold if old.price_factor is None else sold * _wide(old.price_factor)
         if np.isfinite(old.contract_price_eur_mwh).any():
             end = np.where(np.isnan(old.contract_price_eur_mwh), 0, np.nan_to_num(old.contract_end, nan=np.inf))
             bound = np.clip(_wide(end) - years, 0, 1)

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from geowind.errors import InputError, counted
+from geowind.errors import InputError, counted, listed
 from geowind.inputs.fleet import Fleet
+from geowind.inputs.prices import price_files, read_prices
 from geowind.inputs.trade_tax import read_multipliers
 from geowind.siting.rules import NOT_ASSESSED, SETTLEMENT_KINDS
 from geowind.study.curves import assign_curves
@@ -48,6 +49,7 @@ def describe_fleet(fleet: Fleet) -> tuple[Lines, Lines]:
     built = f", commissioned {years.min():.0f} to {years.max():.0f}" if len(years) else ""
     holds = [f"{counted(len(turbines), 'turbine')} with {turbines['rated_kw'].sum() / 1000:,.1f} MW{built}"]
     holds += [f"{name}: from the column {header}" for name, header in fleet.columns.items()]
+    holds += [f"not used: {listed(fleet.unused, most=12)}"] if fleet.unused else []
     wanted = ("id", "hub_height_m", "rotor_diameter_m", "commissioned", "model", "municipality")
     return holds, [f"No column for {name}." for name in wanted if name not in fleet.columns]
 
@@ -112,5 +114,11 @@ def _economics(inputs: Inputs) -> tuple[Lines, Lines]:
     if economics.trade_tax_table:
         known = inputs.fleet.turbines["municipality"].isin(read_multipliers(economics.trade_tax_table))
         holds.append(f"trade-tax multipliers for {known.sum():,} of {counted(len(known), 'turbine')}")
+    if economics.hourly_prices:
+        prices = read_prices(price_files(economics.hourly_prices))
+        holds.append(
+            f"{counted(prices.size, 'hourly price')}, {prices.index[0]:%Y-%m-%d} to {prices.index[-1]:%Y-%m-%d}, "
+            f"mean {prices.mean():.1f} EUR/MWh"
+        )
     assumed = [key.split(".")[-1] for key, figure in inputs.file.figures.items() if figure.basis == "assumption"]
     return holds, [f"Assumed, for want of a source: {', '.join(assumed)}."] if assumed else []

@@ -50,8 +50,10 @@ class Decider:
 
     def __init__(self, inputs: Inputs) -> None:
         energy = inputs.energy(inputs.settings.repowering.turbines)
-        self.energy, self._inputs, self._settings = energy, inputs, inputs.settings
-        self._outlook = outlook = make_outlook(inputs.settings)
+        self.energy, self.file, self._inputs, self._settings = energy, inputs.file, inputs, inputs.settings
+        if energy.price_years:
+            self.file = inputs.file.with_capture_price(energy.capture_price_eur_mwh, energy.price_years)
+        self._outlook = outlook = make_outlook(self.file.settings)
         by_farm = inputs.settings.repowering.layout == "farm"
         self.layout: Layout = (
             ByFarm(energy, outlook, inputs) if by_farm else InPlace(energy, outlook, inputs.settings, inputs.progress)

@@ -12,6 +12,7 @@ from geowind.finance.funding import fractional_year
 from geowind.flags import SAMPLE_FLAG, add_flag
 from geowind.inputs.fleet_own_figures import CURTAILMENTS
 from geowind.study.curves import assign_curves
+from geowind.study.prices import meet_the_market
 from geowind.study.progress import Progress
 from geowind.study.settings import Candidate, Settings
 from geowind.study.wind import WindData, WindResult
@@ -49,7 +50,15 @@ class Energy:
     """Of the standing turbine alone, against the reference site of the statutory tariffs."""
     site_flags: np.ndarray
     """The remarks that hold for any turbine on each site."""
+    price_years: str
+    """Those of the capture prices, if the decision is to use them."""
     warnings: list[str]
+
+    @property
+    def capture_price_eur_mwh(self) -> float:
+        """Of the whole fleet."""
+        known = self.table.dropna(subset="capture_price_eur_mwh")
+        return float(np.average(known["capture_price_eur_mwh"], weights=known["net_mwh"]))
 
 
 def estimate_energy(
@@ -66,7 +75,7 @@ def estimate_energy(
     new_heights_m = [candidate.hub_height_m for candidate in candidates]
     height_m = np.column_stack([turbines["hub_height_m"], np.tile(new_heights_m, (len(turbines), 1))]).astype(float)
     smoothed_kw = smooth(power_kw, data.settings.smoothing_ms, data.settings.smoothing_share)
-    hubs = Hubs(height_m, curves.index, smoothed_kw)
+    hubs = data.downscaled(Hubs(height_m, curves.index, smoothed_kw), progress)
     wind = data.resolve(hubs, progress)
     climate, named_losses = wind.climate, settings.energy.losses.model_dump(exclude={"wake"})
     everyone = pd.concat([turbines, neighbours])
@@ -103,6 +112,9 @@ def estimate_energy(
         site_quality=quality[:, 0],
         power_curve=[curve.origin for curve in standing],
     )
+    prices = [] if neighbours is None else settings.economics.hourly_prices
+    market = meet_the_market(prices, data, hubs.take(np.s_[:, :1]), progress)
+    table = table.assign(**market.columns)
     odd = ~table["wind_speed_ms"].between(*PLAUSIBLE_MEAN_MS)
     site = pd.DataFrame({"flags": SAMPLE_FLAG if settings.sample else ""}, index=table.index)
     for marked, remark in [*wind.flags, (odd, "implausible mean wind")]:
@@ -115,7 +127,7 @@ def estimate_energy(
     low = 1000 * table["net_mwh"] / table["rated_kw"] < LOW_FULL_LOAD_HOURS
     add_flag(table, low, "yield is unusually low: compare with the meter")
 
-    warnings = list(data.warnings)
+    warnings = [*data.warnings, *market.warnings]
     if low.any():
         warnings.append(
             f"The yield is below {LOW_FULL_LOAD_HOURS} full-load hours for {counted(low.sum(), 'turbine')}, which is "
@@ -129,7 +141,9 @@ def estimate_energy(
         turbines, wind, kept[:, 0] * losses.efficiency(named_losses) * _ageing(turbines, climate.years, settings)
     )
     figures = (wake, net_mwh, quality, statutory_quality[:, 0])
-    return Energy(table, by_year, hubs, climate, rotors, exposures, *figures, site["flags"].to_numpy(), warnings)
+    return Energy(
+        table, by_year, hubs, climate, rotors, exposures, *figures, site["flags"].to_numpy(), market.years, warnings
+    )
 
 
 def _wakes(

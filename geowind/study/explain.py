@@ -20,7 +20,7 @@ def explain(folder: Path, turbine_id: str) -> Card:
         turbine = _typed(_pick(turbines, turbine_id, folder))
         say = read_language(summary["settings"].get("language", "en"))
         cells = lasting_cells(turbine, say) | decided_cells(turbine, say)
-    return Card({name: texts[0] for name, texts in cells.items()})
+    return Card({name: texts.words[texts.numbers[0]] for name, texts in cells.items()})
 
 
 def _pick(turbines: pd.DataFrame, turbine_id: str, folder: Path) -> pd.DataFrame:

@@ -3,12 +3,13 @@
 import copy
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from geowind.errors import InputError, suggestion
 from geowind.inputs.presets import ECONOMIC_PRESETS, Figure, preset_warnings, read_preset
+from geowind.inputs.prices import price_files
 from geowind.inputs.toml import read_toml, validate
 from geowind.study.settings import Calendar, Settings
 
@@ -23,7 +24,19 @@ class StudyFile:
 
     def named_files(self) -> list[Path]:
         """The study file, and every input that it names but the reanalysis."""
-        return [self.path, *paths_in(self.settings.model_dump(exclude={"wind": {"path"}}))]
+        named = self.settings.model_dump(exclude={"wind": {"path"}, "economics": {"hourly_prices"}})
+        return [self.path, *paths_in(named), *price_files(self.settings.economics.hourly_prices)]
+
+    def with_capture_price(self, eur_mwh: float, years: str) -> "StudyFile":
+        """The fleet's capture price takes the place of the preset's market price, but not of the study's own."""
+        key, settings = "economics.market_price_eur_mwh", self.settings
+        if self.figures[key].basis == "study":
+            return self
+        economics = settings.economics.model_copy(update={"market_price_eur_mwh": eur_mwh})
+        figure = Figure(round(eur_mwh, 2), "assumption", f"the future pays the fleet's capture price of {years}")
+        return replace(
+            self, settings=settings.model_copy(update={"economics": economics}), figures=self.figures | {key: figure}
+        )
 
 
 def paths_in(value: Any) -> Iterator[Path]:
@@ -88,7 +101,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
             raise InputError(f'--set "{assignment}" is not key=value. Write, for example, --set year=2030.')
         try:
             overrides[key] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
+        except (ValueError, RecursionError):
             overrides[key] = text
     return overrides
 

@@ -3,7 +3,7 @@
 import re
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import pandas as pd
 import shapely
@@ -94,12 +94,13 @@ class Inputs:
 
     def located(self, sites: pd.DataFrame) -> pd.DataFrame:
         """With the municipality and state that the boundaries give, where the sites lack their own."""
-        if (sites[["municipality", "state"]] != "").all(axis=None) or (boundaries := self.boundaries(sites)) is None:
+        lacking = sites[(sites[["municipality", "state"]] == "").any(axis=1)]
+        if lacking.empty or (boundaries := self.boundaries(lacking)) is None:
             return sites.copy()
         keys = pd.Series(boundaries.keys_at(sites["lon"].to_numpy(), sites["lat"].to_numpy()), sites.index)
         return sites.assign(
             municipality=sites["municipality"].mask((sites["municipality"] == "") & (keys.str.len() >= 5), keys),
-            state=sites["state"].mask(sites["state"] == "", [state_key("", key) for key in keys]),
+            state=sites["state"].mask(sites["state"] == "", keys.map(cache(partial(state_key, "")))),
         )
 
     @cached_property
@@ -124,7 +125,7 @@ class Inputs:
         """The preset or the sites' states' rules, under the study's own distances and height limits."""
         options = self.settings.rules
         rule_set = read_rule_set(options.preset, self.file.path) if options.preset else read_state_rules(sites["state"])
-        limits = {layer.kind: layer.max_tip_height_m for layer in self.settings.layers if layer.max_tip_height_m}
+        limits = {one.kind: one.max_tip_height_m for one in self.settings.layers if one.kind and one.max_tip_height_m}
         targets = rule_set.land_targets or read_state_rules(sites["state"]).land_targets
         return replace(rule_set, land_targets=targets, height_limits_m=limits).overlaid(
             dict.fromkeys(limits, 0) | options.distances
@@ -169,14 +170,15 @@ class Inputs:
 
 
 def fleet_warnings(fleet: Fleet) -> list[str]:
-    warnings = []
+    warnings = list(fleet.remarks)
     if len(fleet.left_out):
         warnings.append(f"Left out of the fleet: {fleet.describe_left_out()}.")
     if re.fullmatch(VAGUE_DATE, header_key(dated := fleet.columns.get("commissioned", ""))):
         warnings.append(f'The column "{dated}" is taken as the commissioning date. If it is not, set fleet.columns.')
     for words, remark in (
         ("estimated|taken to be in|swapped", "Size or position is estimated or repaired"),
-        ("far from|whole degrees|shares its position", "The position is doubtful"),
+        ("far from|whole degrees|shares its position|lies in the sea|lies outside", "The position is doubtful"),
+        ("offshore:", "Costs, funding and rules for land are applied at sea"),
         ("taken as operating", "An unknown status is taken as operating"),
     ):
         ids = fleet.turbines["id"][fleet.turbines["flags"].str.contains(words)]

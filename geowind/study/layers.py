@@ -8,13 +8,14 @@ import pandas as pd
 import shapely
 
 from geowind.errors import counted
-from geowind.inputs.layers import Layer, describe_repairs, read_area, read_layer
+from geowind.inputs.layers import Layer, describe_repairs, read_area
 from geowind.siting.distance import Outlines, Places
 from geowind.siting.frame import surroundings
 from geowind.siting.zones import as_area, polygons_of
 from geowind.study.cache import digest
 from geowind.study.progress import Progress
 from geowind.study.settings import LayerSettings
+from geowind.study.sources import sorted_layers
 from geowind.units import Floats, Shapes
 
 _OUT_OF_REACH = "its extent does not reach the turbines. Check its crs, or set coverage if it is complete"
@@ -72,14 +73,18 @@ def load_layers(
     lon, lat = shapely.get_coordinates(np.append(turbines.geometry, [region])).T
     window = surroundings(lon, lat, reach_m + 1000)  # with room for the width of centre lines
     loaded = StudyLayers(reach_m, (lon, lat))
-    for number, entry in enumerate(entries, 1):
-        layer = read_layer(entry.source(), window)
-        coverage, doubt = _coverage(entry, layer, region, turbines)
-        kind = loaded.kinds.setdefault(entry.kind, KindLayers())
-        kind.layers.append((entry, layer))
-        kind.coverage = shapely.union(kind.coverage, coverage)
-        remarks = (doubt, describe_repairs(layer))
-        loaded.warnings += [f"Layer {entry.kind} ({entry.path.name}): {remark}." for remark in remarks if remark]
+    for number, given in enumerate(entries, 1):
+        layers = sorted_layers(given, window)
+        if not layers:
+            loaded.warnings.append(f"{given.path.name} holds nothing near the turbines that the catalogue knows.")
+        for name, layer in layers.items():
+            entry = given.model_copy(update={"kind": name})
+            coverage, doubt = _coverage(entry, layer, region, turbines)
+            kind = loaded.kinds.setdefault(name, KindLayers())
+            kind.layers.append((entry, layer))
+            kind.coverage = shapely.union(kind.coverage, coverage)
+            remarks = (doubt, layer.doubt, describe_repairs(layer))
+            loaded.warnings += [f"Layer {name} ({entry.path.name}): {remark}." for remark in remarks if remark]
         progress("Layers", number / len(entries))
     return loaded
 

@@ -12,6 +12,7 @@ from geowind.inputs.atlas import AtlasLevel
 from geowind.inputs.fleet_columns import GLOSSARY
 from geowind.inputs.languages import read_language
 from geowind.inputs.layers import Source
+from geowind.inputs.postgis import Database
 from geowind.inputs.presets import ECONOMIC_PRESETS, read_default_turbines
 from geowind.inputs.rule_sets import Distance
 from geowind.language import Language
@@ -50,8 +51,16 @@ Crs = Annotated[str, BeforeValidator(lambda given: f"EPSG:{given}" if isinstance
 Name = Annotated[str, Field(coerce_numbers_to_str=True)]
 
 
+def _file_or_database(given: Any, info: ValidationInfo) -> Path | Database:
+    if not isinstance(given, str) or not Database.fits(given):
+        return _beside_the_study(given, info)
+    if Database(given).holds_password:
+        raise ValueError("a password here would be passed on with the results. Put it in PGPASSWORD or ~/.pgpass")
+    return Database(given)
+
+
 class Area(Section):
-    path: File
+    path: Annotated[Any, BeforeValidator(_file_or_database)]
     layer: str | None = None
     where: str | None = None
     crs: Crs | None = None
@@ -65,13 +74,23 @@ class BoundarySettings(Area):
 
 
 class LayerSettings(Area):
-    kind: Kind
+    kind: Kind | None = None
+    kinds: list[Kind] | None = None
+    catalogue: Literal["osm", "geofabrik", "corine", "alkis"] | None = None
     x: str | None = None
     y: str | None = None
     values: Annotated[tuple[int, ...], BeforeValidator(_as_list)] | None = None
     width_m: Annotated[NonNegative, Field(le=2000)] = 0
     max_tip_height_m: Positive | None = None
     coverage: Area | None = None
+
+    @model_validator(mode="after")
+    def _one_kind_or_many(self) -> Self:
+        if self.kind and self.kinds:
+            raise ValueError("give kind or kinds, not both")
+        if not self.kind and (self.values or self.x or self.width_m or self.max_tip_height_m):
+            raise ValueError("kind is missing. Add it")
+        return self
 
     def source(self) -> Source:
         return Source(self.path, self.layer, self.where, self.crs, self.x, self.y, self.values)
@@ -213,6 +232,7 @@ class RepoweringSettings(Section):
 class EconomicSettings(Economics):
     preset: str = ECONOMIC_PRESETS[0]
     trade_tax_table: File | None = None
+    hourly_prices: Annotated[list[File], BeforeValidator(_as_list)] = Field(default_factory=list)
 
 
 class IncentiveSettings(Section):
@@ -259,7 +279,7 @@ class Settings(Calendar):
 
     @model_validator(mode="after")
     def _one_limit_per_kind(self) -> Self:
-        limits: dict[str, float | None] = {}
+        limits: dict[str | None, float | None] = {}
         for layer in self.layers:
             if limits.setdefault(layer.kind, layer.max_tip_height_m) != layer.max_tip_height_m:
                 raise ValueError(

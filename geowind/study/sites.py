@@ -55,6 +55,7 @@ def old_turbines(energy: Energy, settings: Settings, outlook: Outlook) -> OldTur
         contract_price_eur_mwh=stated("contract_price_eur_mwh"),
         contract_end=stated("contract_end"),
         right_end=np.fmin.reduce([stated(end) for end in ("lease_end", "permit_end", "retired")]),
+        price_factor=_price_factor(energy),
     )
 
 
@@ -69,6 +70,12 @@ def new_turbines(
         NewTurbines(turbine, net_mwh[:, variant], quality[:, variant], region, multiplier)
         for variant, turbine in enumerate(settings.candidates(), 1)
     ]
+
+
+def _price_factor(energy: Energy) -> Floats | None:
+    if not energy.price_years:
+        return None
+    return np.nan_to_num(energy.table["capture_price_eur_mwh"].to_numpy() / energy.capture_price_eur_mwh, nan=1.0)
 
 
 def _commissioned(table: pd.DataFrame, outlook: Outlook) -> pd.Series:

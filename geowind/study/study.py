@@ -4,11 +4,13 @@ import logging
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 
+from geowind.inputs.files import fingerprint_ahead
 from geowind.study.decision import Decider, Decision
 from geowind.study.energy import Energy
 from geowind.study.file import read_study
@@ -71,7 +73,10 @@ class Study:
     def run(self, vary: Sequence[str] = ()) -> Results:
         """Decide for each turbine; and for each step of `vary`, as in `sweep`."""
         inputs = self._inputs
-        wind, siting = inputs.wind, inputs.siting  # every file is opened before the long work starts
+        wind = inputs.wind  # every file is opened before the long work starts
+        # The summary's checksums are found meanwhile: gigabytes take a while, and reading layers leaves a core idle.
+        Thread(target=fingerprint_ahead, args=[wind.paths], daemon=True).start()
+        siting = inputs.siting
         variations = read_variations(vary, inputs)
         (decision,) = self._decider.decide([siting])
         warnings = [
@@ -84,7 +89,7 @@ class Study:
             *inputs.rule_set.notes,
         ]
         self._warn(warnings)
-        land, summary = self.land(), summarise(inputs, decision, wind.paths, warnings)
+        land, summary = self.land(), summarise(inputs, self._decider.file, decision, wind.paths, warnings)
         return Results(
             turbines=decision.turbines,
             new_turbines=decision.new_turbines,

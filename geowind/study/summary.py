@@ -3,6 +3,7 @@
 import math
 import os
 import platform
+from collections.abc import Collection
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -23,17 +24,22 @@ FORMAT_VERSION = 1
 _LIBRARIES = ("numpy", "pandas", "shapely", "pyproj", "rasterio", "xarray", "numba", "windpowerlib")
 
 
-def summarise(inputs: Inputs, decision: Decision, wind_files: list[Path], warnings: list[str]) -> dict[str, Any]:
+def summarise(
+    inputs: Inputs, file: StudyFile, decision: Decision, wind_files: list[Path], warnings: list[str]
+) -> dict[str, Any]:
     land = {name: _rounded(figure) for name, figure in inputs.land.figures(inputs.siting).items()}
     land["cell_m"] = inputs.land.cell_m
-    return describe_study(inputs.file, inputs.rule_set, wind_files, warnings) | {
+    return describe_study(file, inputs.rule_set, wind_files, warnings, inputs.layers.kinds) | {
         "totals": totals_of(decision) | {"farms": decision.turbines["farm"].nunique(), "land": land},
         "left_out": {reason: int(count) for reason, count in inputs.fleet.left_out["reason"].value_counts().items()},
         "unchecked": kind_counts(decision.turbines["unchecked"]),
     }
 
 
-def describe_study(file: StudyFile, rule_set: RuleSet, wind_files: list[Path], warnings: list[str]) -> dict[str, Any]:
+def describe_study(
+    file: StudyFile, rule_set: RuleSet, wind_files: list[Path], warnings: list[str], kinds: Collection[str] = ()
+) -> dict[str, Any]:
+    """`kinds` are those that whole sources were sorted into."""
     settings = file.settings
     own_rules = [path for path in rule_set.paths if not path.is_relative_to(LAYERS)]
     return {
@@ -56,7 +62,7 @@ def describe_study(file: StudyFile, rule_set: RuleSet, wind_files: list[Path], w
                 "states": rule.states and sorted(rule.states),
             }
             for rule in rule_set.rules
-            if not rule.optional or any(layer.kind == rule.kind for layer in settings.layers)
+            if not rule.optional or rule.kind in kinds or any(layer.kind == rule.kind for layer in settings.layers)
         ],
         "figures": {key: vars(figure) for key, figure in file.figures.items()},
         "assumptions": [key for key, figure in file.figures.items() if figure.basis == "assumption"],

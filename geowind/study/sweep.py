@@ -25,7 +25,7 @@ _COUNTS = ("allowed_unchecked", "blocked", "blocked_alone")
 def read_variations(texts: Sequence[str], inputs: Inputs) -> list[Variation]:
     """Whatever is wrong with them shows here, before the long work."""
     variations = [Variation.parse(text) for text in texts]
-    kinds = dict.fromkeys(layer.kind for layer in inputs.settings.layers if layer.kind != WIND_AREA)
+    kinds = [kind for kind in inputs.layers.kinds if kind != WIND_AREA]
     for text, variation in zip(texts, variations, strict=True):
         if variation.kind not in (*kinds, *SIZES):
             hint = suggestion(variation.kind, [*kinds, *SIZES])

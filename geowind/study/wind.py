@@ -11,7 +11,8 @@ import pandas as pd
 from geowind.errors import InputError, counted, listed
 from geowind.inputs.atlas import read_atlas
 from geowind.inputs.files import expand, quick_fingerprint
-from geowind.inputs.reanalysis import NETCDF_SUFFIXES, Reanalysis
+from geowind.inputs.reanalysis import Reanalysis
+from geowind.inputs.wind_files import GRID_SUFFIXES
 from geowind.study.batches import in_parallel
 from geowind.study.cache import Arrays, cached
 from geowind.study.progress import Progress, silent
@@ -23,6 +24,7 @@ from geowind.wind import climate, interpolation
 from geowind.wind.climate import Climate
 from geowind.wind.downscaling import AtlasProfile
 from geowind.wind.months import Hubs, Sums, series
+from geowind.wind.weather import Times
 
 MAX_STEP_HOURS = 6
 LEAST_HOURS_PER_MONTH = 7 * 24
@@ -48,8 +50,9 @@ class WindData:
             settings.fallbacks(),
         )
         self._lon, self._lat = turbines["lon"].to_numpy(), turbines["lat"].to_numpy()
-        self.paths = expand(settings.path, NETCDF_SUFFIXES)
-        self.reanalysis = Reanalysis(self.paths, settings.direction_convention) if self.paths else None
+        self.paths = expand(settings.path, GRID_SUFFIXES)
+        middle = float(np.median(self._lon)), float(np.median(self._lat))
+        self.reanalysis = Reanalysis(self.paths, settings.direction_convention, middle) if self.paths else None
         # A record of less than a year would lend its season to the result, so it is not used at all.
         self.record = self.reanalysis if self.reanalysis and self.reanalysis.span_days >= 364 else None
         self._refuse_unfit_record()
@@ -79,6 +82,8 @@ class WindData:
                 "There are no yearly figures."
             ]
         found = []
+        if not record.is_placed:
+            found.append("The wind series states no position, and is taken to hold for every turbine.")
         if not self.atlas:
             size = (
                 "can overstate onshore yields by half" if record.product == "MERRA-2" else "can be 20 % off in energy"
@@ -111,7 +116,7 @@ class WindData:
             flags.append((np.array(True), "less than a year of wind: level from the atlas, all else assumed"))
             return WindResult(result, np.empty(result.yearly_steps.shape, dtype=bool), flags)
 
-        record, hubs = self.record, self._downscaled(hubs, progress)
+        record = self.record
 
         def run() -> Arrays:
             return vars(climate.from_record(partial(self.sums, progress), hubs, self._fallbacks))
@@ -127,17 +132,21 @@ class WindData:
         complete = result.yearly_steps >= (1 - self.settings.max_missing_share) * expected[:, None]
         return WindResult(result, spanned[:, None] & complete & np.isfinite(result.yearly_gross_mwh[..., 0]), flags)
 
-    def series(self, hubs: Hubs, progress: Progress) -> Iterator[tuple[Floats, Floats]]:
-        """Month by month, each site's speed and power. It needs a record of at least a year."""
+    def series(
+        self, hubs: Hubs, progress: Progress, during: Times | None = None
+    ) -> Iterator[tuple[Times, Floats, Floats]]:
+        """Month by month, the steps with each site's speed and power. It needs a record of at least a year."""
         assert self.record is not None
-        place = Place.of(np.arange(self._lon.size), self._stencil, self._downscaled(hubs, progress), self._fallbacks)
+        place = Place.of(np.arange(self._lon.size), self._stencil, hubs, self._fallbacks)
         parts = self.record.split(self.record.box_size(place.nodes))
+        parts = [part for part in parts if during is None or np.isin(part.time, during).any()]
         for done, part in enumerate(parts, 1):
             yield from series(part.read(place.nodes), place.stencil, place.hubs, place.fallbacks)
             progress("Hourly output", done / len(parts))
 
-    def _downscaled(self, hubs: Hubs, progress: Progress) -> Hubs:
-        if (atlas := self.atlas) is None:
+    def downscaled(self, hubs: Hubs, progress: Progress) -> Hubs:
+        """With what takes the record to the atlas. The other methods want such hubs."""
+        if (atlas := self.atlas) is None or self.record is None:
             return hubs
 
         def find() -> Arrays:
@@ -145,7 +154,7 @@ class WindData:
             return {"factor": np.asarray(found.factor), "exponent": np.asarray(found.exponent)}
 
         found = cached("atlas", [*self.identity, *vars(atlas).values(), hubs.height_m], find)
-        return replace(hubs, factor=found["factor"] * hubs.factor, exponent=found["exponent"])
+        return replace(hubs, factor=found["factor"], exponent=found["exponent"])
 
     def sums(self, progress: Progress, hubs: Hubs) -> Iterator[Sums]:
         assert self.record is not None

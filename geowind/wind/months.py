@@ -4,6 +4,7 @@ import datetime
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from geowind.wind.kernel import NODES_AT_ONCE, sum_steps
 from geowind.wind.power_curve import STEP_MS
 from geowind.wind.profile import HIGHEST_LEVEL_ABOVE_DISPLACEMENT_M, fit_log_profile
 from geowind.wind.rose import SECTORS, count_sectors
-from geowind.wind.weather import Weather
+from geowind.wind.weather import Times, Weather
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,8 @@ class Hubs:
     factor: Floats | float = 1.0
     exponent: Floats | float = 1.0
 
-    def take(self, sites: Ints) -> "Hubs":
+    def take(self, sites: Any) -> "Hubs":
+        """Any NumPy index into (site, variant) will do."""
         per_site = {name: value[sites] for name, value in vars(self).items() if np.ndim(value) and name != "power_kw"}
         return replace(self, **per_site)
 
@@ -75,10 +77,13 @@ def sum_months(weather: Weather, stencil: Stencil, hubs: Hubs, fallbacks: Fallba
     return Sums(list(months), np.array(by_month), stencil.apply(profile), sectors[stencil.heaviest])
 
 
-def series(weather: Weather, stencil: Stencil, hubs: Hubs, fallbacks: Fallbacks) -> Iterator[tuple[Floats, Floats]]:
-    """Month by month, the speed and power of each site's last variant, with the shape (site, step)."""
-    for _, _, (speed_ms, power_kw) in _run(weather, _node_fields(weather, fallbacks), stencil, hubs, keep=True):
-        yield speed_ms, power_kw
+def series(
+    weather: Weather, stencil: Stencil, hubs: Hubs, fallbacks: Fallbacks
+) -> Iterator[tuple[Times, Floats, Floats]]:
+    """Month by month: the steps, and the speed and power of each site's last variant, with the shape (site, step)."""
+    months = _run(weather, _node_fields(weather, fallbacks), stencil, hubs, keep=True)
+    for (_, steps), (_, _, (speed_ms, power_kw)) in zip(weather.months(), months, strict=True):
+        yield weather.time[steps], speed_ms, power_kw
 
 
 def _run(

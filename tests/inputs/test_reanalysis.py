@@ -116,7 +116,7 @@ def test_unfit_files_are_refused(opened, parts, message):
 def test_files_that_are_not_netcdf_are_named(tmp_path):
     (tmp_path / "page.nc").write_text("<html>quota exceeded</html>")
     with zipfile.ZipFile(tmp_path / "packed.nc", "w") as archive:
-        archive.writestr("data_0.nc", "")
+        archive.writestr("readme.txt", "")
     for name, message in (("page.nc", "cannot be read as NetCDF"), ("packed.nc", "is a zip archive")):
         with pytest.raises(InputError, match=f"{name} {message}"):
             Reanalysis([tmp_path / name])

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geowind.siting.distance import neighbour_distance_m
+from geowind.siting.rules import distinct_rows
 from geowind.strategy.outlook import Outlook
 from geowind.strategy.stopping import Cases, Choice, Plans, Sites
 from geowind.study.batches import in_batches
@@ -108,8 +109,7 @@ class InPlace:
 def _distinct(allowed: Bools) -> tuple[Cases, Ints]:
     """From the verdicts by (set of rules, site, ...): the cases that differ, and the case of each set and site."""
     sets, sites = allowed.shape[:2]
-    packed = np.packbits(allowed.reshape(sets * sites, -1), axis=1)
-    verdict = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_inverse=True)[1]
+    _, verdict = distinct_rows(allowed.reshape(sets * sites, -1))
     site = np.tile(np.arange(sites), sets)
     _, first, case = np.unique(site * (verdict.max() + 1) + verdict, return_index=True, return_inverse=True)
     return Cases(site[first], allowed[first // sites, site[first]]), case.reshape(sets, sites)
