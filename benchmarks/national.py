@@ -27,7 +27,9 @@ def timed(label, command, *settings, options=(), cache=None):
         arguments += [part for setting in settings for part in ("--set", setting)]
         start, environment = time.perf_counter(), os.environ | {"GEOWIND_CACHE": str(cache or empty)}
         with (FOLDER / f"{label}.log").open("w") as log:
-            process = subprocess.Popen([sys.executable, "-m", "geowind", *arguments], env=environment, stdout=log, stderr=log)
+            process = subprocess.Popen(
+                [sys.executable, "-m", "geowind", *arguments], env=environment, stdout=log, stderr=log
+            )
             _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, f"see {log.name}"
     print(f"{label}: {(seconds := time.perf_counter() - start):.1f} s, {usage.ru_maxrss / 1e6:.2f} GB", flush=True)
@@ -67,7 +69,9 @@ def rules():
     read, fixed, per_step, allowed = peers.buffer_and_join(FOLDER / "layers.gpkg", sites, metres=1000)
     print(f"GeoPandas: {read:.0f} s to read, {fixed:.0f} s for the other kinds, {per_step:.0f} s for the settlements")
     print(f"At 1,000 m, {allowed:,} spots pass; in geowind {(sites['distance_residential_m'] >= 1000).sum():,}")
-    print(f"geowind is {(read + 17 * (fixed + per_step)) / seconds:.1f} times as fast as joining every kind at each step,")
+    print(
+        f"geowind is {(read + 17 * (fixed + per_step)) / seconds:.1f} times as fast as joining every kind at each step,"
+    )
     print(f"and {(read + fixed + 17 * per_step) / seconds:.1f} times as fast as joining only the varied kind again")
 
 
@@ -90,7 +94,11 @@ def farm_coarse():
 def cache():
     state = fleet("state", lambda table: table[table["bundesland"] == "Niedersachsen"]), IN_PLACE, "map.slider=false"
     with tempfile.TemporaryDirectory(dir=FOLDER) as kept:
-        for label, change in (("state", "seed=1"), ("price", "economics.award_eur_mwh=60"), ("rule", "rules.distances.road=200")):
+        for label, change in (
+            ("state", "seed=1"),
+            ("price", "economics.award_eur_mwh=60"),
+            ("rule", "rules.distances.road=200"),
+        ):
             before = set(Path(kept).iterdir())
             timed(label, "run", *state, change, cache=kept)
             print(f"  {len(set(Path(kept).iterdir()) - before)} results of wind and distances were computed")

@@ -13,10 +13,14 @@ from benchmarks.country import AREAS, CRS, LINES
 
 def windpowerlib_rates(folder, turbines, count=30):
     """Turbine-hours a second of a ModelChain loop on one core. The wind is in memory, and not interpolated."""
-    parts = [xr.open_dataset(path).isel(latitude=8, longitude=12).to_dataframe() for path in sorted(folder.glob("*.nc"))]
+    parts = [
+        xr.open_dataset(path).isel(latitude=8, longitude=12).to_dataframe() for path in sorted(folder.glob("*.nc"))
+    ]
     node = pd.concat(parts)
     columns = {("wind_speed", height): np.hypot(node[f"u{height}"], node[f"v{height}"]) for height in (10, 100)}
-    weather = pd.DataFrame(columns | {("roughness_length", 0): 0.1, ("temperature", 2): node["t2m"], ("pressure", 0): node["sp"]})
+    weather = pd.DataFrame(
+        columns | {("roughness_length", 0): 0.1, ("temperature", 2): node["t2m"], ("pressure", 0): node["sp"]}
+    )
     known = WindTurbine(hub_height=100, turbine_type="E-82/2300")
 
     def rate(some, **options):
@@ -35,10 +39,15 @@ def atlite_timing(path, folder):
 
     era5 = xr.open_dataset(path).rename(valid_time="time", longitude="x", latitude="y").sortby("y")
     speed = np.hypot(era5["u100"], era5["v100"])
-    data = xr.Dataset({"wnd100m": speed, "roughness": xr.full_like(speed, 0.1)}, attrs={"module": "era5", "prepared_features": ["wind"]})
+    data = xr.Dataset(
+        {"wnd100m": speed, "roughness": xr.full_like(speed, 0.1)},
+        attrs={"module": "era5", "prepared_features": ["wind"]},
+    )
     data.assign_coords(lon=data["x"], lat=data["y"]).to_netcdf(folder / "cutout.nc")
     start = time.perf_counter()
-    atlite.Cutout(folder / "cutout.nc").wind(turbine="Vestas_V112_3MW", capacity_factor=True, show_progress=False).load()
+    atlite.Cutout(folder / "cutout.nc").wind(
+        turbine="Vestas_V112_3MW", capacity_factor=True, show_progress=False
+    ).load()
     seconds = time.perf_counter() - start
     return f"atlite {atlite.__version__}: {seconds:.1f} s, {speed.size / seconds / 1e6:.1f} million node-hours a second"
 

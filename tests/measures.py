@@ -24,6 +24,14 @@ NAMED_SIZES = {
 }
 
 
+# The site, its wind, the years to calibrate on, and the aim for the others.
+CALIBRATIONS = [
+    ("la-haute-borne", "era5_2006-2015.nc", [2014], 0.08),
+    ("la-haute-borne", "merra2_2006-2015.nc", [2014], 0.08),
+    ("horns-rev", "era5", [2005, 2006], 0.04),
+]
+
+
 def library_curves():
     return {entry.name: (entry.curve, entry.rated_kw, entry.rotor_diameter_m) for entry in read_library()}
 
@@ -83,12 +91,20 @@ def yearly_errors(real, site, overrides=None):
     return table.set_axis(["gross", "net", "metered"], axis=1).eval("error = net / metered - 1")
 
 
+def calibrated_errors(real, site, wind, years):
+    data = f"../data/{site}"
+    given = {"wind.path": f"{data}/{wind}", "fleet.measured": f"{data}/measured.csv", "fleet.calibration_years": years}
+    return geowind.load_study(real / f"studies/{site}.toml", given).validate().tables["by_year"]
+
+
 if __name__ == "__main__":
     logging.disable()
     folder = Path(sys.argv[1])
     merra = {"wind.path": "../data/la-haute-borne/merra2_2006-2015.nc"}
     for site, changes in (("horns-rev", None), ("la-haute-borne", None), ("la-haute-borne", merra)):
         print(site, changes or "", yearly_errors(folder, site, changes).round(3), sep="\n")
+    for site, wind, years, _ in CALIBRATIONS:
+        print(site, wind, calibrated_errors(folder, site, wind, years).round(3).to_string(), sep="\n")
     library, makers = possible(library_curves()), maker_curves(folder)
     print(fit_shape(library, makers))
     for label, errors in {

@@ -30,6 +30,9 @@ Vary = Annotated[
         help="Try a range: residential=400:2000:100, dwelling=2H:10H:1H or tip_height=150:250:25.",
     ),
 ]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Work out the wind on a dask cluster, as in tcp://HOST:8786.")
+]
 InputPath = Annotated[Path, typer.Argument(metavar="FILE", help="See `geowind example`.", show_default=False)]
 RESULTS = Path("results")
 FINANCE = "Projects and auctions"
@@ -51,12 +54,14 @@ def _options(
 
 
 @app.command()
-def run(study: StudyPath, out: Out = RESULTS, assignments: Set = None, vary: Vary = None) -> None:
+def run(
+    study: StudyPath, out: Out = RESULTS, assignments: Set = None, vary: Vary = None, scheduler: Scheduler = None
+) -> None:
     """Decide for each turbine, and draw the map."""
     from geowind.cli import terminal
     from geowind.study.study import Study
 
-    with terminal.opened(study, assignments) as inputs:
+    with terminal.opened(study, assignments, scheduler) as inputs:
         results = Study(inputs).run(vary or ())
         results.write(out)
     terminal.show_results(results.summary, out)
@@ -119,15 +124,28 @@ def fleet(
 
 
 @app.command()
-def energy(study: StudyPath, out: Out = RESULTS, assignments: Set = None) -> None:
+def energy(study: StudyPath, out: Out = RESULTS, assignments: Set = None, scheduler: Scheduler = None) -> None:
     """Work out each turbine's wind and yearly energy."""
     from geowind.cli import terminal
     from geowind.study.tables import write_energy
 
-    with terminal.opened(study, assignments) as inputs:
+    with terminal.opened(study, assignments, scheduler) as inputs:
         table, written = write_energy(inputs, out)
     terminal.show_energy(inputs.settings.name, inputs.settings.year, table)
     terminal.show_written(written)
+
+
+@app.command()
+def validate(
+    study: StudyPath, out: Out = Path("validation"), assignments: Set = None, scheduler: Scheduler = None
+) -> None:
+    """Hold the modelled energy against metered production."""
+    from geowind.cli import terminal
+    from geowind.study.study import Study
+
+    with terminal.opened(study, assignments, scheduler) as inputs:
+        outcome = Study(inputs).validate()
+    terminal.finish(outcome, out)
 
 
 @app.command()
@@ -198,12 +216,12 @@ def bid(file: InputPath, out: Out = RESULTS, assignments: Set = None) -> None:
 
 
 @app.command(rich_help_panel=FINANCE)
-def incentives(study: StudyPath, out: Out = RESULTS, assignments: Set = None) -> None:
+def incentives(study: StudyPath, out: Out = RESULTS, assignments: Set = None, scheduler: Scheduler = None) -> None:
     """Derive location-based incentives, and simulate the auction with and without."""
     from geowind.cli import terminal
     from geowind.study.study import Study
 
-    with terminal.opened(study, assignments) as inputs:
+    with terminal.opened(study, assignments, scheduler) as inputs:
         outcome = Study(inputs).incentives()
     terminal.finish(outcome, out)
 

@@ -51,7 +51,7 @@ def warnings_last() -> Iterator[None]:
 
 
 @contextmanager
-def opened(study: Path, assignments: Sequence[str] | None) -> Iterator[Inputs]:
+def opened(study: Path, assignments: Sequence[str] | None, scheduler: str | None = None) -> Iterator[Inputs]:
     """A study's inputs, with progress bars while they are in use."""
     file, log = read_study(study, overrides(assignments)), _console(stderr=True)
     bars, tasks = Progress(console=log, transient=True, disable=not log.is_terminal), dict[str, TaskID]()
@@ -62,7 +62,7 @@ def opened(study: Path, assignments: Sequence[str] | None) -> Iterator[Inputs]:
         bars.update(tasks[stage], completed=done)
 
     with warnings_last(), bars:
-        yield Inputs(file, _progress_lines() if os.environ.get("GEOWIND_PROGRESS") else advance)
+        yield Inputs(file, _progress_lines() if os.environ.get("GEOWIND_PROGRESS") else advance, scheduler)
 
 
 def _progress_lines() -> Callable[[str, float], None]:

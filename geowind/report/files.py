@@ -1,17 +1,24 @@
 """Writing a set of files so that either all are replaced, or none."""
 
 import csv
+import hashlib
 import json
+import os
+import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import platformdirs
+from filelock import FileLock
 
 from geowind.errors import OutputError
 
+_SCRATCH = ".geowind-"
 # Decimal places by the end of a column's name; more would only feign precision.
 _DECIMALS = {"_eur": 0, "_mwh": 2, "_ms": 3, "_kw": 3, "_m": 3, "lon": 7, "lat": 7, "": 4}
 
@@ -23,7 +30,10 @@ def write_all(folder: Path, writers: Mapping[str, Callable[[Path], object]], inp
         raise OutputError(f"{folder / lost[0]} is one of the inputs, and would be overwritten. Choose another --out.")
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".geowind-", dir=folder, ignore_cleanup_errors=True) as scratch:
+        with (
+            settled(folder),
+            tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=folder, ignore_cleanup_errors=True) as scratch,
+        ):
             for name, write in writers.items():
                 write(Path(scratch, name))
             _swap(Path(scratch), folder, list(writers))
@@ -32,6 +42,24 @@ def write_all(folder: Path, writers: Mapping[str, Callable[[Path], object]], inp
             f"Cannot write to {folder}: {error.strerror or error}. Close its files in other programs, free some disk "
             "space, or choose another place. Earlier results are unchanged."
         ) from None
+
+
+@contextmanager
+def settled(folder: Path) -> Iterator[None]:
+    """Hold a folder of results while no other run writes to it, after clearing up behind any that was killed.
+
+    Old files are set aside only when all new ones are complete, so a swap that has begun can be finished.
+    """
+    name = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:32]
+    with ExitStack() as held:
+        with suppress(OSError):  # without a lock, nothing can tell a dead run's files from those of a live one
+            held.enter_context(FileLock(platformdirs.user_cache_path("geowind") / "locks" / name))
+            for scratch in folder.glob(f"{_SCRATCH}*/"):
+                for file in list(scratch.iterdir()) if any(scratch.glob("*.old")) else ():
+                    if file.suffix != ".old":
+                        file.replace(folder / file.name)
+                shutil.rmtree(scratch)
+        yield
 
 
 def _swap(scratch: Path, folder: Path, names: list[str]) -> None:

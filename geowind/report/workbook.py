@@ -29,7 +29,7 @@ _NUMBER_FORMATS = {
     "_hours": '#,##0 "h"',
     **dict.fromkeys(("_mw", "mw_before", "mw_after"), '#,##0.0 "MW"'),
     **dict.fromkeys(("_gwh", "gwh_before", "gwh_after"), '#,##0.0 "GWh"'),
-    **dict.fromkeys(("_loss", "_share", "curtailment"), "0.0%"),
+    **dict.fromkeys(("_loss", "_share", "_sd", "curtailment"), "0.0%"),
     **dict.fromkeys(("site_quality", "confidence", "change", "of_target"), "0%"),
     **dict.fromkeys(("lon", "lat"), "0.00000"),
     "weibull_k": "0.00",

@@ -1,10 +1,11 @@
 """The value of building, worked out at knots and read off between them.
 
-For one type, start and region, a site has only two things of its own: its quality and its trade tax. So a few hundred
-knots serve a whole country. They are the same in every study, so a site's value does not depend on the other sites.
+For one type, start, region and spread of yield, a site has only two things of its own: its quality and its trade tax.
+So a few hundred knots serve a country. They are the same in every study, so no site's value depends on the others.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -24,8 +25,9 @@ def tabled_value_of_building(new: NewTurbines, start: int, outlook: Outlook) -> 
         _between(multiplier / MULTIPLIER_STEP),
         _between(new.site_quality / QUALITY_STEP),
     )
+    spreads = [None] * multiplier.size if new.yield_sd is None else new.yield_sd.tolist()
     corners = [
-        list(zip(per_quality_mwh, new.region.tolist(), tax[across], quality[along], strict=True))
+        list(zip(per_quality_mwh, new.region.tolist(), tax[across], quality[along], spreads, strict=True))
         for across in range(len(tax))
         for along in range(len(quality))
     ]
@@ -41,11 +43,13 @@ def _between(position: Floats) -> tuple[list[list[int]], Floats]:
     return np.array([lower, lower + (share > 0)], dtype=int)[:sides].tolist(), np.array([1 - share, share])[:sides]
 
 
-def _at(knots: list[tuple[float, str, int, int]], new: NewTurbines, start: int, outlook: Outlook) -> Floats:
+def _at(knots: Sequence[tuple[Any, ...]], new: NewTurbines, start: int, outlook: Outlook) -> Floats:
     known: dict[Hashable, Floats] = outlook.memory.setdefault((new.type, start), {})
     if missing := [knot for knot in dict.fromkeys(knots) if knot not in known]:
-        per_quality_mwh, region, tax, quality = map(np.array, zip(*missing, strict=True))
+        per_quality_mwh, region, tax, quality, spread = map(np.array, zip(*missing, strict=True))
         quality, multiplier = quality * QUALITY_STEP, tax * MULTIPLIER_STEP
-        sites = NewTurbines(new.type, quality * per_quality_mwh, quality, region, multiplier)
+        sites = NewTurbines(
+            new.type, quality * per_quality_mwh, quality, region, multiplier, None if new.yield_sd is None else spread
+        )
         known |= zip(missing, value_of_building(sites, start, outlook), strict=True)
     return np.array([known[knot] for knot in knots])

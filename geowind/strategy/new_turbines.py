@@ -27,6 +27,7 @@ class NewTurbines(PerSite):
     region: np.ndarray
     """The funding law's name for each site's region."""
     trade_tax_multiplier: Floats
+    yield_sd: Floats | None = None
 
 
 def value_of_building(new: NewTurbines, start: int, outlook: Outlook) -> Floats:
@@ -78,13 +79,15 @@ def building(new: NewTurbines, start_year: int, outlook: Outlook) -> Project:
 
 
 def _energy_mwh(new: NewTurbines, time: Ints, start_year: int, outlook: Outlook) -> Floats:
-    return _wide(new.net_mwh) * (ageing(time - 0.5, outlook.ageing_per_year) * outlook.wind(start_year + time - 1))
+    return _wide(new.net_mwh) * (
+        ageing(time - 0.5, outlook.ageing_per_year) * outlook.wind(start_year + time - 1, new.yield_sd)
+    )
 
 
 def _price_eur_mwh(new: NewTurbines, time: Ints, start_year: int, outlook: Outlook) -> Floats:
     figures, futures, law = outlook.economics, outlook.futures, outlook.law
     # The law reviews the factor against the real yield, which cushions an error in the forecast.
-    quality = _wide(new.site_quality) * futures.long_term_yield
+    quality = _wide(new.site_quality) * futures.yield_factor(new.yield_sd)
     factor = correction_factor(quality, _wide(new.region), max(start_year - law.award_lead_years, outlook.year), law)
     guaranteed = factor * outlook.grown(figures.award_eur_mwh * futures.award, figures.award_growth, start_year)
     market = figures.market_price_eur_mwh * outlook.price_path(start_year + time - 1)

@@ -34,6 +34,7 @@ class OldTurbines(PerSite):
     """When the lease or the permit ends."""
     price_factor: Floats | None = None
     """Each one's own market price over the fleet's."""
+    yield_sd: Floats | None = None
 
     def funded_years(self, year: int) -> Ints:
         """In how many calendar years from `year` on each turbine still draws funding."""
@@ -74,7 +75,7 @@ def running_on(old: OldTurbines, stops: Ints, outlook: Outlook, price_eur_mwh: F
     rated_kw = _wide(old.rated_kw)
 
     expected_mwh = _wide(old.net_mwh) * ageing(age, outlook.ageing_per_year)
-    energy_mwh = expected_mwh * outlook.wind(years)
+    energy_mwh = expected_mwh * outlook.wind(years, old.yield_sd)[:, None]
 
     since_funding = time - _wide(old.funded_years(outlook.year))
     assessed = (since_funding >= 0) & (since_funding % figures.assessment_years == 0) & (time < stop)

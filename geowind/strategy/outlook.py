@@ -33,9 +33,9 @@ class Outlook:
         """The market price of each draw and calendar year, as a multiple of the first year's expected one."""
         return self.grown(self.futures.price[:, years - self.year + 1], self.economics.market_price_growth, years)
 
-    def wind(self, years: Ints) -> Floats:
-        """The energy of each draw and calendar year, as a multiple of the expected one."""
-        return self.futures.long_term_yield * self.futures.weather[:, years - self.year + 1]
+    def wind(self, years: Ints, yield_sd: Floats | None) -> Floats:
+        """The energy of each site, draw and calendar year, as a multiple of the expected one."""
+        return self.futures.yield_factor(yield_sd) * self.futures.weather[:, years - self.year + 1]
 
     def tax_rate(self, trade_tax_multiplier: Floats, years: Ints) -> Floats:
         figures = self.economics

@@ -32,6 +32,10 @@ class Risk(Section):
         Literal["mean"] | Annotated[str, Field(pattern=r"^[pP][1-9]\d?$")], WrapValidator(_criterion)
     ] = "mean"
     yield_sd: Share
+    yield_sd_raw: Share | None = None
+    yield_sd_merra2: Share | None = None
+    yield_sd_neighbours: Share | None = None
+    yield_sd_measured: Share | None = None
     weather_sd: Share
     price_sd: Share
     price_persistence: Share
@@ -39,6 +43,11 @@ class Risk(Section):
     capex_sd: Share
     opex_sd: Share
     old_opex_sd: Share
+
+    def spread_of_yield(self, basis: str) -> float:
+        """`yield_sd` is that with an atlas, and stands in for those that are not given."""
+        own = getattr(self, f"yield_sd_{basis}", None)
+        return self.yield_sd if own is None else float(own)
 
     def score(self, values: Floats, axis: int) -> Floats:
         """What the owner judges an option by."""
@@ -62,6 +71,16 @@ class Futures:
     capex: Floats
     opex: Floats
     old_opex: Floats
+    yield_scores: Floats
+    """The normal scores behind `long_term_yield`."""
+
+    def yield_factor(self, sd: Floats | None) -> Floats:
+        """`long_term_yield` for sites with spreads of their own, with the shape (site, draw, 1)."""
+        if sd is None:
+            return self.long_term_yield[None]
+        spreads, which = np.unique(sd, return_inverse=True)
+        factors = self.long_term_yield.mean() * _lognormal(self.yield_scores, spreads[:, None, None])
+        return factors if spreads.size == 1 else factors[which]
 
     @property
     def draws(self) -> int:
@@ -71,7 +90,7 @@ class Futures:
     def central(cls) -> "Futures":
         """The one future in which everything comes as expected."""
         once, yearly = np.ones((1, 1)), np.ones((1, YEARS_DRAWN))
-        return cls(once, yearly, yearly, once, once, once, once)
+        return cls(once, yearly, yearly, once, once, once, once, 0 * once)
 
     @classmethod
     def drawn(cls, risk: Risk, seed: int) -> "Futures":
@@ -81,18 +100,20 @@ class Futures:
             strata = ndtri((np.arange(risk.draws) + 0.5) / risk.draws)
             return stream(seed, name).permuted(np.tile(strata, (columns, 1)), axis=1).T
 
-        def factors(normal: Floats, sd: float) -> Floats:
-            values = np.exp(np.sqrt(np.log1p(sd**2)) * normal)
-            return np.ascontiguousarray(values / values.mean(axis=0))
-
         shocks = scores("price", YEARS_DRAWN) * (np.arange(YEARS_DRAWN) > 0)
         drift = autoregressive(shocks.T, risk.price_persistence).T
         return cls(
-            long_term_yield=factors(scores("yield"), risk.yield_sd),
-            weather=factors(scores("weather", YEARS_DRAWN), risk.weather_sd),
-            price=factors(drift, risk.price_sd),
-            award=factors(scores("award"), risk.award_sd),
-            capex=factors(scores("capex"), risk.capex_sd),
-            opex=factors(scores("opex"), risk.opex_sd),
-            old_opex=factors(scores("old opex"), risk.old_opex_sd),
+            long_term_yield=_lognormal(scores("yield"), risk.yield_sd),
+            weather=_lognormal(scores("weather", YEARS_DRAWN), risk.weather_sd),
+            price=_lognormal(drift, risk.price_sd),
+            award=_lognormal(scores("award"), risk.award_sd),
+            capex=_lognormal(scores("capex"), risk.capex_sd),
+            opex=_lognormal(scores("opex"), risk.opex_sd),
+            old_opex=_lognormal(scores("old opex"), risk.old_opex_sd),
+            yield_scores=scores("yield"),
         )
+
+
+def _lognormal(scores: Floats, sd: Floats | float) -> Floats:
+    values = np.exp(np.sqrt(np.log1p(np.square(sd))) * scores)
+    return np.ascontiguousarray(values / values.mean(axis=-2, keepdims=True))

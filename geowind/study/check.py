@@ -11,6 +11,7 @@ from geowind.inputs.trade_tax import read_multipliers
 from geowind.siting.rules import NOT_ASSESSED, SETTLEMENT_KINDS
 from geowind.study.curves import assign_curves
 from geowind.study.inputs import Inputs
+from geowind.study.meters import Meters
 
 Lines = list[str]
 
@@ -30,6 +31,7 @@ def check(inputs: Inputs) -> list[Finding]:
         "Fleet": _fleet,
         "Power curves": _curves,
         "Wind": _wind,
+        **({"Meters": _meters} if inputs.settings.fleet and inputs.settings.fleet.measured else {}),
         "Layers and rules": _layers,
         "Economics": _economics,
     }
@@ -83,7 +85,17 @@ def _wind(inputs: Inputs) -> tuple[Lines, Lines]:
     if wind.atlas:
         what = "mean speed" if wind.atlas.k is None else "Weibull A and k"
         holds.append(f"atlas: {what} at {', '.join(f'{height:g}' for height in wind.atlas.heights_m)} m")
-    return holds, wind.warnings
+    return holds, wind.warnings()
+
+
+def _meters(inputs: Inputs) -> tuple[Lines, Lines]:
+    assert inputs.settings.fleet and inputs.settings.fleet.measured
+    meters = Meters.read(inputs.settings.fleet.measured, inputs.fleet.turbines)
+    years, uses = meters.periods["year"], meters.periods["use"].value_counts()
+    holds = [
+        f"{counted(len(years), 'figure')} of {counted(len(meters.sites), 'meter')}, {years.min()} to {years.max()}"
+    ]
+    return holds, [f"{count:,} {use}." for use, count in uses.items() if use]
 
 
 def _layers(inputs: Inputs) -> tuple[Lines, Lines]:

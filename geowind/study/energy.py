@@ -1,17 +1,20 @@
 """The energy stage: power curves, losses, ageing and site quality, on top of the wind stage."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geowind.errors import counted
+from geowind.errors import InputError, counted
 from geowind.finance.funding import fractional_year
 from geowind.flags import SAMPLE_FLAG, add_flag
 from geowind.inputs.fleet_own_figures import CURTAILMENTS
+from geowind.strategy.risk import Risk
+from geowind.study.calibration import Calibration, calibrate
 from geowind.study.curves import assign_curves
+from geowind.study.meters import Meters, Months
 from geowind.study.prices import meet_the_market
 from geowind.study.progress import Progress
 from geowind.study.settings import Candidate, Settings
@@ -52,6 +55,7 @@ class Energy:
     """The remarks that hold for any turbine on each site."""
     price_years: str
     """Those of the capture prices, if the decision is to use them."""
+    calibration: Calibration | None
     warnings: list[str]
 
     @property
@@ -76,21 +80,30 @@ def estimate_energy(
     height_m = np.column_stack([turbines["hub_height_m"], np.tile(new_heights_m, (len(turbines), 1))]).astype(float)
     smoothed_kw = smooth(power_kw, data.settings.smoothing_ms, data.settings.smoothing_share)
     hubs = data.downscaled(Hubs(height_m, curves.index, smoothed_kw), progress)
-    wind = data.resolve(hubs, progress)
-    climate, named_losses = wind.climate, settings.energy.losses.model_dump(exclude={"wake"})
     everyone = pd.concat([turbines, neighbours])
     rotors = Rotors(
         *(everyone[name].to_numpy(dtype=float) for name in ("lon", "lat", "hub_height_m", "rotor_diameter_m"))
     )
-    flat = settings.energy.losses.wake
+    flat, named_losses = settings.energy.losses.wake, settings.energy.losses.model_dump(exclude={"wake"})
     flat = settings.energy.typical_wake if flat is None and neighbours is None else flat
+    # A turbine's own curtailment comes with its permit, and does not pass to a successor.
+    uncurtailed = (1 - turbines.filter(items=CURTAILMENTS)).prod(axis=1).to_numpy(dtype=float)
+
+    def net_share(climate: Climate) -> Floats:
+        wake = _wakes(rotors, hubs, climate, [], settings)[1][:, 0] if flat is None else flat
+        return (1 - wake) * uncurtailed * losses.efficiency(named_losses)
+
+    calibration = None if neighbours is None else _calibration(turbines, data, hubs, net_share, settings, progress)
+    factor = np.full(len(turbines), np.nan) if calibration is None else calibration.factor
+    hubs = replace(hubs, factor=hubs.factor * np.nan_to_num(factor, nan=1)[:, None] * np.ones(height_m.shape))
+    wind = data.resolve(hubs, progress)
+    climate = wind.climate
     exposures, wake = (
         _wakes(rotors, hubs, climate, candidates, settings) if flat is None else (None, np.full(height_m.shape, flat))
     )
 
     kept = 1 - wake
-    # A turbine's own curtailment comes with its permit, and does not pass to a successor.
-    kept[:, 0] *= (1 - turbines.filter(items=CURTAILMENTS)).prod(axis=1)
+    kept[:, 0] *= uncurtailed
     net_mwh = climate.gross_mwh * kept * losses.efficiency(named_losses)
     site_yield_mwh = climate.gross_mwh * kept * losses.site_yield_efficiency(named_losses)
     quality, statutory_quality = (
@@ -111,6 +124,7 @@ def estimate_energy(
         ageing_loss=1 - aged,
         site_quality=quality[:, 0],
         power_curve=[curve.origin for curve in standing],
+        **_certainty(data, calibration, len(turbines), settings.risk),
     )
     prices = [] if neighbours is None else settings.economics.hourly_prices
     market = meet_the_market(prices, data, hubs.take(np.s_[:, :1]), progress)
@@ -124,10 +138,11 @@ def estimate_energy(
     if data.atlas:
         add_flag(table, data.atlas.anchor_m(height_m[:, 0]) != height_m[:, 0], "hub is beyond the atlas's heights")
 
-    low = 1000 * table["net_mwh"] / table["rated_kw"] < LOW_FULL_LOAD_HOURS
+    low = (1000 * table["net_mwh"] / table["rated_kw"] < LOW_FULL_LOAD_HOURS) & (table["yield_basis"] != "measured")
     add_flag(table, low, "yield is unusually low: compare with the meter")
 
-    warnings = [*data.warnings, *market.warnings]
+    warnings = [*data.warnings(bool(np.isfinite(factor).any()), bool(np.isfinite(factor).all())), *market.warnings]
+    warnings += calibration.warnings() if calibration else []
     if low.any():
         warnings.append(
             f"The yield is below {LOW_FULL_LOAD_HOURS} full-load hours for {counted(low.sum(), 'turbine')}, which is "
@@ -142,8 +157,53 @@ def estimate_energy(
     )
     figures = (wake, net_mwh, quality, statutory_quality[:, 0])
     return Energy(
-        table, by_year, hubs, climate, rotors, exposures, *figures, site["flags"].to_numpy(), market.years, warnings
+        table,
+        by_year,
+        hubs,
+        climate,
+        rotors,
+        exposures,
+        *figures,
+        site["flags"].to_numpy(),
+        market.years,
+        calibration,
+        warnings,
     )
+
+
+def _calibration(
+    turbines: pd.DataFrame,
+    data: WindData,
+    hubs: Hubs,
+    net_share: Callable[[Climate], Floats],
+    settings: Settings,
+    progress: Progress,
+) -> Calibration | None:
+    if not (settings.fleet and settings.fleet.measured):
+        return None
+    if data.record is None:
+        raise InputError(
+            f"{settings.fleet.measured} needs a year of wind or more to compare with. Add it to wind.path."
+        )
+    meters = Meters.read(settings.fleet.measured, turbines)
+    raw = data.resolve(hubs.take(np.s_[:, :1]), progress).climate
+    months = Months.of(meters, turbines, data, hubs, settings.energy.ageing_per_year, progress)
+    first = calibrate(meters, months, turbines, net_share(raw), settings.fleet.calibration_years)
+    # A weaker wind loses a larger share to wakes, so a second round takes those of the first one's wind.
+    scaled = replace(raw, weibull_a_ms=raw.weibull_a_ms * np.nan_to_num(first.factor, nan=1)[:, None])
+    second = calibrate(meters, months, turbines, net_share(scaled), settings.fleet.calibration_years)
+    return replace(second, periods=second.periods.assign(raw_mwh=first.periods["raw_mwh"]))
+
+
+def _certainty(data: WindData, calibration: Calibration | None, sites: int, risk: Risk) -> dict[str, np.ndarray]:
+    """What each yield rests on, and how far off it may therefore be."""
+    basis, factor = np.full(sites, "atlas" if data.atlas else "raw", dtype=object), np.ones(sites)
+    if calibration:
+        basis[np.isfinite(calibration.factor)], factor = "neighbours", np.nan_to_num(calibration.factor, nan=1)
+        basis[calibration.measured] = "measured"
+    merra2 = data.record is not None and data.record.product == "MERRA-2"
+    spreads = {name: risk.spread_of_yield("merra2" if name == "raw" and merra2 else name) for name in set(basis)}
+    return {"yield_basis": basis, "yield_sd": np.array([spreads[name] for name in basis]), "wind_factor": factor}
 
 
 def _wakes(

@@ -59,6 +59,8 @@ def read_study(path: Path, overrides: Mapping[str, Any]) -> StudyFile:
     figures = read_preset(preset, year)
     if "capex_eur_kw" in table:  # a cost that the user states is the cost, whatever the turbine's size
         figures["economics.capex_size_effects"] = Figure({}, "study")
+    if "yield_sd" in _parent(content, "risk.yield_sd", path)[0]:  # likewise, a stated spread holds whatever is known
+        figures = {key: figure for key, figure in figures.items() if not key.startswith("risk.yield_sd_")}
     warnings = preset_warnings(preset)
     for key, figure in figures.items():
         table, last = _parent(content, key, path)

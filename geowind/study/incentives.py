@@ -61,7 +61,7 @@ def incentives(inputs: Inputs) -> Outcome:
             "Without competition, bidders would ask for the ceiling: lower the volume."
         )
     doubts += _add_variability(sites, auction, wind, energy, rows, inputs)
-    warnings = [*found.warnings, *inputs.file.warnings, *wind.warnings, *doubts]
+    warnings = [*found.warnings, *inputs.file.warnings, *wind.warnings(), *doubts]
     summary = describe_study(inputs.file, found.rule_set, wind.paths, warnings) | {
         "turbine": new.type.name,
         "candidates": len(found.table),

@@ -20,6 +20,7 @@ from geowind.inputs.states import state_key
 from geowind.inputs.table import header_key
 from geowind.siting.farms import name_farms
 from geowind.siting.frame import surroundings
+from geowind.study.cluster import Cluster
 from geowind.study.curves import refuse_unused_curves
 from geowind.study.energy import Energy, estimate_energy
 from geowind.study.file import StudyFile
@@ -36,8 +37,8 @@ from geowind.turbine import TurbineType
 class Inputs:
     """A study's files, opened and checked."""
 
-    def __init__(self, file: StudyFile, progress: Progress = silent, workers: Workers | None = None) -> None:
-        self.workers = workers or Threads()
+    def __init__(self, file: StudyFile, progress: Progress = silent, scheduler: str | None = None) -> None:
+        self.workers: Workers = Cluster(scheduler) if scheduler else Threads()
         self.file, self.settings, self.progress = file, file.settings, progress
         self._boundaries: dict[Box, Boundaries] = {}
 

@@ -102,6 +102,8 @@ class FleetSettings(Section):
     crs: Crs | None = None
     columns: dict[str, str] = Field(default_factory=dict)
     power_curves: dict[str, File] = Field(default_factory=dict)
+    measured: File | None = None
+    calibration_years: Annotated[list[int], BeforeValidator(_as_list)] | None = None
 
     @field_validator("columns")
     @classmethod

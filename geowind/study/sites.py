@@ -55,6 +55,7 @@ def old_turbines(energy: Energy, settings: Settings, outlook: Outlook) -> OldTur
         contract_price_eur_mwh=stated("contract_price_eur_mwh"),
         contract_end=stated("contract_end"),
         right_end=np.fmin.reduce([stated(end) for end in ("lease_end", "permit_end", "retired")]),
+        yield_sd=table["yield_sd"].to_numpy(),
         price_factor=_price_factor(energy),
     )
 
@@ -65,9 +66,12 @@ def new_turbines(
     """Each candidate on each spot. A flat wake loss stays in any case."""
     region, multiplier = outlook.law.region_of(energy.table["municipality"]), trade_tax(energy.table, settings)[0]
     kept = 1 - energy.wake if free_of_wakes and energy.exposures else 1
+    # A meter knows the wind at its own hub, and a taller one's no better than a neighbour's.
+    measured = energy.table["yield_basis"] == "measured"
+    spread = energy.table["yield_sd"].mask(measured, settings.risk.spread_of_yield("neighbours")).to_numpy()
     net_mwh, quality = energy.net_mwh / kept, energy.site_quality / kept
     return [
-        NewTurbines(turbine, net_mwh[:, variant], quality[:, variant], region, multiplier)
+        NewTurbines(turbine, net_mwh[:, variant], quality[:, variant], region, multiplier, spread)
         for variant, turbine in enumerate(settings.candidates(), 1)
     ]
 

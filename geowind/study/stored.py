@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from geowind.errors import InputError
+from geowind.report.files import settled
 from geowind.study.summary import FORMAT_VERSION
 
 
@@ -16,7 +17,8 @@ from geowind.study.summary import FORMAT_VERSION
 def reading(folder: Path) -> Iterator[None]:
     """Whatever is missing or damaged in the folder ends in one clear error."""
     try:
-        yield
+        with settled(folder):
+            yield
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(
             f"{folder} holds no readable results of `geowind run`. Run the study with --out {folder}."

@@ -25,9 +25,12 @@ from geowind.study.totals import by_farm
 _LOG = logging.getLogger("geowind")
 
 
-def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> "Study":
-    """Read a study file. `overrides` replaces settings by dotted key, such as ``{"rules.distances.dwelling": 800}``."""
-    return Study(Inputs(read_study(Path(path), overrides or {})))
+def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None, scheduler: str | None = None) -> "Study":
+    """Read a study file. `overrides` replaces settings by dotted key, such as ``{"rules.distances.dwelling": 800}``.
+
+    With the address of a dask `scheduler`, the wind is worked out on its cluster.
+    """
+    return Study(Inputs(read_study(Path(path), overrides or {}), scheduler=scheduler))
 
 
 class Study:
@@ -111,6 +114,14 @@ class Study:
         from geowind.study.incentives import incentives  # matplotlib is slow to import
 
         outcome = incentives(self._inputs)
+        self._warn(outcome.summary["warnings"])
+        return outcome
+
+    def validate(self) -> Outcome:
+        """The model against the meters of `fleet.measured`: bias and error by turbine, year and month."""
+        from geowind.study.validation import validate  # matplotlib is slow to import
+
+        outcome = validate(self._inputs)
         self._warn(outcome.summary["warnings"])
         return outcome
 

@@ -19,7 +19,7 @@ from geowind.study.progress import Progress, silent
 from geowind.study.settings import WindSettings
 from geowind.study.wind_tasks import Place, sum_record
 from geowind.study.workers import Workers
-from geowind.units import Bools, Floats
+from geowind.units import Bools, Floats, Ints
 from geowind.wind import climate, interpolation
 from geowind.wind.climate import Climate
 from geowind.wind.downscaling import AtlasProfile
@@ -59,17 +59,17 @@ class WindData:
         self.levels = {height: files.level() for height, files in settings.atlas.items()}
         self.atlas: AtlasProfile | None = read_atlas(self.levels, turbines) if self.levels else None
 
-    @cached_property
-    def warnings(self) -> list[str]:
+    def warnings(self, metered: bool = False, all_metered: bool = False) -> list[str]:
+        """Where meters set the level of the wind, an atlas neither is needed nor makes a short record typical."""
         level = (
             self.atlas and self.atlas.heights_m.size > 1 and np.median(np.diff(self.atlas.mean_ms), axis=0).min() <= 0
         )
         order = (
             ["The atlas's wind does not rise with height. Check which file stands for which height."] if level else []
         )
-        return order + self._record_warnings()
+        return order + self._record_warnings(metered, all_metered)
 
-    def _record_warnings(self) -> list[str]:
+    def _record_warnings(self, metered: bool, all_metered: bool) -> list[str]:
         settings, record = self.settings, self.record
         if record is None:
             held = (
@@ -84,13 +84,13 @@ class WindData:
         found = []
         if not record.is_placed:
             found.append("The wind series states no position, and is taken to hold for every turbine.")
-        if not self.atlas:
+        if not self.atlas and not all_metered:
             size = (
                 "can overstate onshore yields by half" if record.product == "MERRA-2" else "can be 20 % off in energy"
             )
             found.append(f"No wind atlas corrects the reanalysis: {record.product} misses local terrain and {size}.")
-            if (years := round(record.span_days / 365)) < LONG_TERM_YEARS:
-                found.append(f"The wind record spans only {counted(years, 'year')}, which may not be typical.")
+        if (metered or not self.atlas) and (years := round(record.span_days / 365)) < LONG_TERM_YEARS:
+            found.append(f"The wind record spans only {counted(years, 'year')}, which may not be typical.")
         if len(record.heights_m) == 1 and ("roughness", 0.0) not in record.quantities:
             found.append(f"The wind has one height only: a roughness of {settings.roughness_m:g} m is assumed.")
         if unused := sorted(
@@ -156,9 +156,17 @@ class WindData:
         found = cached("atlas", [*self.identity, *vars(atlas).values(), hubs.height_m], find)
         return replace(hubs, factor=found["factor"], exponent=found["exponent"])
 
-    def sums(self, progress: Progress, hubs: Hubs) -> Iterator[Sums]:
+    def sums(
+        self, progress: Progress, hubs: Hubs, sites: Ints | None = None, years: range | None = None
+    ) -> Iterator[Sums]:
+        """`hubs` are those of the `sites`, by default of all. With `years`, only blocks that touch them are read."""
         assert self.record is not None
-        return sum_record(self.record, self._stencil, hubs, self._fallbacks, self._workers, progress)
+        stencil = (
+            self._stencil
+            if sites is None
+            else interpolation.Stencil(self._stencil.nodes[sites], self._stencil.weights[sites])
+        )
+        return sum_record(self.record, stencil, hubs, self._fallbacks, self._workers, progress, years)
 
     @cached_property
     def identity(self) -> list[object]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
@@ -39,7 +38,13 @@ class Place:
 
 
 def sum_record(
-    record: Reanalysis, stencil: Stencil, hubs: Hubs, fallbacks: Fallbacks, workers: Workers, progress: Progress
+    record: Reanalysis,
+    stencil: Stencil,
+    hubs: Hubs,
+    fallbacks: Fallbacks,
+    workers: Workers,
+    progress: Progress,
+    years: range | None,
 ) -> Iterator[Sums]:
     """Block by block, in order."""
     row, column = (at // NODES_A_SIDE for at in np.divmod(stencil.heaviest, record.grid.lon.size))
@@ -47,10 +52,18 @@ def sum_record(
     places = [Place.of(np.flatnonzero(square == one), stencil, hubs, fallbacks) for one in np.unique(square)]
     order = np.argsort(np.concatenate([place.sites for place in places]))
     parts = record.split(max(record.box_size(place.nodes) for place in places))
-    results = workers.map(_sum_part, ((part, number) for part in parts for number in range(len(places))), places)
-    for done in range(1, len(parts) + 1):
-        yield Sums.joined(list(islice(results, len(places))), order)
-        progress("Wind", done / len(parts))
+    parts = [
+        part
+        for part in parts
+        if not years or np.isin(part.time.astype("datetime64[Y]").astype(int) + 1970, years).any()
+    ]
+    tasks, block = ((part, number) for part in parts for number in range(len(places))), []
+    for done, sums in enumerate(workers.map(_sum_part, tasks, places), 1):
+        block.append(sums)
+        if len(block) == len(places):
+            yield Sums.joined(block, order)
+            block = []
+        progress("Wind", done / len(parts) / len(places))
 
 
 def _sum_part(task: tuple[Reanalysis, int], places: list[Place]) -> Sums:

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Protocol, TypeVar
 
 from geowind.units import WORKERS
@@ -21,16 +21,16 @@ class Threads:
     def map(self, work: Callable[[Task, Shared], Result], tasks: Iterable[Task], shared: Shared) -> Iterator[Result]:
         pool = ThreadPoolExecutor(WORKERS)
         try:
-            yield from in_order((pool.submit(work, task, shared) for task in tasks), WORKERS + 1)
+            yield from in_order((pool.submit(work, task, shared) for task in tasks), WORKERS + 1, Future.result)
         finally:
             pool.shutdown(cancel_futures=True)
 
 
-def in_order(futures: Iterable[Any], ahead: int) -> Iterator[Any]:
+def in_order(futures: Iterable[Any], ahead: int, result: Callable[[Any], Any]) -> Iterator[Any]:
     running: deque[Any] = deque()
     for future in futures:
         running.append(future)
         if len(running) > ahead:
-            yield running.popleft().result()
+            yield result(running.popleft())
     while running:
-        yield running.popleft().result()
+        yield result(running.popleft())

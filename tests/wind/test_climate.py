@@ -1,6 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 from scipy.special import gamma
 from windpowerlib import ModelChain, WindTurbine
@@ -124,3 +126,32 @@ def test_an_atlas_alone_gives_the_integral_over_a_rayleigh_distribution():
 
 def test_the_rose_is_centred_on_north():
     assert run({100: 7.0}, 100, direction_deg=350.0).rose[0].tolist() == [1] + [0] * 11
+
+
+@pytest.mark.parametrize("displaced", [False, True])
+@given(seed=st.integers(0, 10_000), neighbours=st.integers(1, 13))
+def test_the_fast_path_equals_plain_numpy(displaced, seed, neighbours):
+    """Several sites and variants among nodes that differ, with gaps, inverted shear, thin air and a mapping."""
+    random, hours = np.random.default_rng(seed), TIME[700:800]
+    high, low, cold = (random.uniform(*ends, (15, hours.size)) for ends in ((0, 28), (0, 14), (255, 305)))
+    high[random.random(high.shape) < 0.02] = np.nan
+    plane = random.uniform(0, 20, high.shape) * displaced
+    weights = random.dirichlet(np.ones(neighbours), 5)
+    stencil = Stencil(random.integers(15, size=weights.shape), weights)
+    height, factor, exponent = (random.uniform(*ends, (5, 2)) for ends in ((40, 170), (0.7, 1.3), (0.9, 1.1)))
+    some = Hubs(height, random.integers(2, size=(5, 2)), np.array([E82, E82 / 2 + 5]), factor, exponent)
+    weather = Weather(hours, {10: low, 50: high}, None, None, plane if displaced else None, cold, 0 * cold + 98_000)
+
+    def at_sites(field):
+        return np.einsum("sn,snt->st", weights, field[stencil.nodes])[:, None]
+
+    slope, own_plane, hub = at_sites((high - low) / np.log((50 - plane) / 10)), at_sites(plane), height[..., None]
+    rise = np.log((hub - own_plane) / (50 - own_plane))
+    speed = np.maximum(at_sites(high) + np.where((slope < 0) & (rise > 0), 0, slope * rise), 0)
+    speed = factor[..., None] * speed ** exponent[..., None]
+    felt = speed * at_sites(np.cbrt(98_000 / 287.05 / cold / 1.225)) * np.cbrt((1 - 0.0065 * hub / 288.15) ** 4.2559)
+    power = np.array(
+        [[np.interp(felt[s, v], SPEEDS_MS, some.power_kw[some.curve[s, v]]) for v in (0, 1)] for s in range(5)]
+    )
+    expected = np.nansum([np.isfinite(speed), speed, speed**2, power], axis=3)
+    assert sum_months(weather, stencil, some, FALLBACKS).by_month.sum(axis=0) == pytest.approx(expected, rel=2e-5)

@@ -31,6 +31,9 @@ Hints = Mapping[str, tuple[int, int]]
 """The candidate and start of some farms."""
 
 
+Settled = tuple[Repowering, Bodies]
+
+
 class _Found(NamedTuple):
     layout: Layout
     trial: Trial
@@ -44,10 +47,10 @@ class _Course:
         self.repowerings: list[Repowering] = []
         self._old, self._built = replace(old, until=old.until.copy()), dict[int, Bodies]()
 
-    def record(self, repowering: Repowering) -> None:
+    def record(self, repowering: Repowering, built: Bodies) -> None:
         self.repowerings.append(repowering)
         self._old.until[repowering.going] = repowering.stops
-        self._built |= {int(row): repowering.built.take([number]) for number, row in enumerate(repowering.parents)}
+        self._built |= {int(row): built.take([number]) for number, row in enumerate(repowering.parents)}
 
     def neighbours(self, farm: Farm) -> Bodies:
         built = [self._built[row] for row in farm.near.tolist() if row in self._built]
@@ -98,7 +101,7 @@ class Planner:
         self, farm: Farm, types: list[Trials], allowed: Bools, courses: Sequence[_Course], pool: Executor
     ) -> None:
         """Sets of rules that allow the same here, among the same neighbours, share one search."""
-        own, surroundings = self._old.take(farm.rows), dict[bytes, Callable[[Bools], Repowering | None]]()
+        own, surroundings = self._old.take(farm.rows), dict[bytes, Callable[[Bools], Settled | None]]()
         searches, waiting = {}, []
         for course, permitted in zip(courses, allowed, strict=True):
             if not permitted.any():
@@ -114,10 +117,10 @@ class Planner:
                 searches[case] = pool.submit(surroundings[key], permitted)
             waiting.append((course, searches[case]))
         for course, search in waiting:
-            if repowering := search.result():
-                course.record(repowering)
+            if settled := search.result():
+                course.record(*settled)
 
-    def _best(self, farm: Farm, around: Bodies, types: list[list[Trial]], allowed: Bools) -> Repowering | None:
+    def _best(self, farm: Farm, around: Bodies, types: list[list[Trial]], allowed: Bools) -> Settled | None:
         """One greedy pass finds each type's year, a quick search ranks the types, and a thorough one ends it."""
         seed = zlib.crc32(f"{self._seed} {farm.name}".encode())
 
@@ -149,8 +152,8 @@ class Planner:
         best = max(finalists, key=value)
         if best.layout.value <= 0:
             return None
-        repowering = settle(self._ground, self._worth, farm, around, best.trial, best.layout)
-        return repowering if self._worth.score(repowering.gain_eur) > 0 else None
+        settled = settle(self._ground, self._worth, farm, around, best.trial, best.layout)
+        return settled if self._worth.score(settled[0].gain_eur) > 0 else None
 
 
 def moves_for(positions: int, per_position: int) -> int:

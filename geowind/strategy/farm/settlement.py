@@ -27,11 +27,12 @@ class Repowering:
     new_eur: float
     gain_eur: Floats
     """By draw."""
-    built: Bodies
 
 
-def settle(ground: Ground, worth: Worth, farm: Farm, around: Bodies, trial: Trial, layout: Layout) -> Repowering:
-    """`around` are the farm's own turbines, and after them its neighbours' old and new ones."""
+def settle(
+    ground: Ground, worth: Worth, farm: Farm, around: Bodies, trial: Trial, layout: Layout
+) -> tuple[Repowering, Bodies]:
+    """The plan, and its new turbines. `around` are the farm's own, and after them its neighbours' old and new ones."""
     candidate, start, chosen = trial.candidate, trial.start, farm.positions[trial.places[layout.positions]]
     stops, _, replaceable = worth.making_way(farm.rows, start)
     going = layout.going | (replaceable & (trial.problem.old_kw == 0))  # those that have just gone anyway take part too
@@ -49,7 +50,7 @@ def settle(ground: Ground, worth: Worth, farm: Farm, around: Bodies, trial: Tria
     new_eur = tabled_value_of_building(new, start, worth.outlook).sum(axis=0) - harm @ around.energy_eur[stays, start]
     gain_eur = new_eur - worth.given_up(rows, stops)
     parents = farm.rows[layout.parents]
-    return Repowering(farm, candidate, start, chosen, parents, rows, stops, float(new_eur.mean()), gain_eur, built)
+    return Repowering(farm, candidate, start, chosen, parents, rows, stops, float(new_eur.mean()), gain_eur), built
 
 
 def _wakes(ground: Ground, built: Bodies, around: Bodies, stands: Bools, stays: Bools) -> tuple[Floats, Floats]:

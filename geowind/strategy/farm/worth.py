@@ -52,7 +52,7 @@ class Worth:
         self.energy_eur, self._due, self.stop = energy_eur, old.due(outlook), _stop(old, alone, outlook)
         # A turbine that runs to the horizon may well run beyond it.
         self.stands_until = np.where(alone.table["dismantling_year"].isna(), NO_LIMIT, self.stop)
-        self._tables: dict[tuple[int, int, str], Floats] = {}
+        self._tables: dict[tuple[int, int, str, float | None], Floats] = {}
         self._ways = {start: self._way(start) for start in range(self.lead, self.horizon + 1)}
         self._plans: dict[int, Floats] = {}
 
@@ -97,11 +97,19 @@ class Worth:
         """The value of a new turbine of some site qualities, with one site's region and tax, read from a table."""
         new = self.candidates[candidate]
         qualities, multipliers = self._axes[candidate]
-        key = candidate, start, str(new.region[site])
+        spread = None if new.yield_sd is None else float(new.yield_sd[site])
+        key = candidate, start, str(new.region[site]), spread
         if key not in self._tables:
             across, down = (axis.ravel() for axis in np.meshgrid(qualities, multipliers))
             per_quality_mwh = np.median(new.net_mwh / new.site_quality)
-            knots = NewTurbines(new.type, across * per_quality_mwh, across, np.full(across.size, key[2]), down)
+            knots = NewTurbines(
+                new.type,
+                across * per_quality_mwh,
+                across,
+                np.full(across.size, key[2]),
+                down,
+                None if spread is None else 0 * down + spread,
+            )
             self._tables[key] = self._risk.score(value_of_building(knots, start, self.outlook), axis=1).reshape(
                 multipliers.size, -1
             )

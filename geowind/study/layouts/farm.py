@@ -18,6 +18,7 @@ from geowind.study.energy import Energy
 from geowind.study.inputs import Inputs
 from geowind.study.layouts.common import Plan, decide_all, fleet_totals, sample_of, scaled_changes
 from geowind.study.layouts.ground import lay_ground
+from geowind.study.layouts.memory import remembered
 from geowind.study.layouts.permits import FarmPermits
 from geowind.study.progress import Progress, silent
 from geowind.study.sites import new_turbines, old_turbines
@@ -36,7 +37,18 @@ class ByFarm:
     def plans(self, sitings: Sequence[Siting], stage: str) -> Iterator[Plan]:
         permits = FarmPermits(self._ground.positions.home, self._surveys, sitings, self._outlook)
         planner = Planner(self._ground, self._worth, self._settings.seed)
-        found = planner.plan(permits, len(sitings), partial(self._inputs.progress, stage))
+        reads = [
+            self._ground,
+            self._surveys,
+            self._old,
+            self._new,
+            self._outlook,
+            self._settings.risk,
+            self._settings.seed,
+        ]
+        reads += [sitings[0].surveys, sitings[0].states, *(siting.rule_set.rules for siting in sitings)]
+        search = partial(planner.plan, permits, len(sitings), partial(self._inputs.progress, stage))
+        found = remembered(search, self._ground.farms, reads)
         for siting, repowerings, best_eur in zip(sitings, found, self._best_alone_eur(permits), strict=True):
             yield self._plan(siting, repowerings, best_eur)
 

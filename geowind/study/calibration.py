@@ -1,0 +1,93 @@
+"""The calibration stage: each turbine's wind, scaled to its own meter or to those of its neighbours."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geowind.errors import counted, listed
+from geowind.inputs.production import WHOLE_YEAR
+from geowind.study.meters import Meters, Months
+from geowind.units import Bools, Floats
+from geowind.wind.calibration import UNCHANGED, at_factor, borrowed, fit
+
+USED, UNSEEN, OUTAGE = "calibration", "not a calibration year", "outage or outlier"
+LEAST_MONTHS, SURE_MONTHS = 6, 12
+# Assumptions: a meter this far above the model, beside turbines without one, has probably counted theirs too;
+# and turbines of one farm differ less than this in their wind, which is about a quarter in energy.
+SHARED_RATIO, FARM_SPREAD = 1.5, 0.11
+_NO_FIT = "too far from the model: check the unit"
+_SHARED = "probably of a shared meter: give the farm's name as its id"
+_UNLIKE = "unlike the rest of its farm"
+_SHORT = "of less than six months"
+
+
+@dataclass(frozen=True)
+class Calibration:
+    factor: Floats
+    """On each site's wind; NaN where no meter tells."""
+    measured: Bools
+    """Whether that rests on a year or more of the site's own meter."""
+    periods: pd.DataFrame
+    """Every metered period, with its `use`, and the model's `raw_mwh` and `model_mwh`: before and after calibration."""
+
+    def warnings(self) -> list[str]:
+        left = self.periods[~self.periods["use"].isin([USED, UNSEEN])].groupby("use", sort=False)["id"]
+        parts = [
+            f"{len(ids):,} {use} ({listed((name or 'all' for name in ids.unique()), most=3)})" for use, ids in left
+        ]
+        found = [f"Metered figures that do not calibrate: {'; '.join(parts)}."] if parts else []
+        if lacking := int(np.isnan(self.factor).sum()):
+            found.append(f"No meter within 10 km calibrates the wind of {counted(lacking, 'turbine')}.")
+        return found
+
+
+def calibrate(
+    meters: Meters, months: Months, turbines: pd.DataFrame, kept: Floats, years: Collection[int] | None
+) -> Calibration:
+    periods, farm = meters.periods.copy(), turbines["farm"].to_numpy()
+    use, rows_of = periods["use"].to_numpy(dtype=object, copy=True), periods.groupby("id").indices
+    measured_mwh, yearly = periods["mwh"].to_numpy(), (periods["month"] == WHOLE_YEAR).to_numpy()
+    wanted = periods["year"].isin(years).to_numpy() if years else np.ones(len(periods), dtype=bool)
+    producing = [meters.sites[name] for name in periods["id"][periods["mwh"] > 0].unique() if name in meters.sites]
+    unmetered = set(np.delete(farm, np.concatenate([[], *producing]).astype(int)))
+
+    fits = {}
+    for name, sites in meters.sites.items():
+        rows = rows_of[name]
+        model_mwh = months.net_mwh(periods.iloc[rows], sites, kept)
+        use[rows[(use[rows] == "") & np.isnan(model_mwh[:, UNCHANGED])]] = "without wind data"
+        use[rows[(use[rows] == "") & ~wanted[rows]]] = UNSEEN
+        rows, model_mwh = rows[use[rows] == ""], model_mwh[use[rows] == ""]
+        own, ordinary = fit(measured_mwh[rows], model_mwh, yearly[rows])
+        span = np.where(yearly[rows], 12, 1)[ordinary].sum()
+        shared = (
+            farm[sites[0]] in unmetered
+            and measured_mwh[rows][ordinary].sum() > SHARED_RATIO * model_mwh[ordinary, UNCHANGED].sum()
+        )
+        refusal = _SHARED if shared else _SHORT if span < LEAST_MONTHS else _NO_FIT if np.isnan(own) else ""
+        use[rows] = np.where(ordinary, refusal or USED, OUTAGE)
+        if not refusal:
+            fits[name] = own, span, farm[sites[0]]
+
+    factor, measured = np.full(len(turbines), np.nan), np.zeros(len(turbines), dtype=bool)
+    found = pd.DataFrame(fits.values(), list(fits), ["factor", "span", "farm"]).astype({"factor": float})
+    fellows = found.groupby("farm")["factor"]
+    unlike = (fellows.transform("size") > 2) & ((found["factor"] / fellows.transform("median") - 1).abs() > FARM_SPREAD)
+    use[periods["id"].isin(found.index[unlike]).to_numpy() & (use == USED)] = _UNLIKE
+    # A turbine's own meter goes before its farm's.
+    for name in sorted(found.index[~unlike], key=lambda name: -meters.sites[name].size):
+        factor[meters.sites[name]], measured[meters.sites[name]] = fits[name][0], fits[name][1] >= SURE_MONTHS
+    factor = borrowed(turbines["lon"].to_numpy(), turbines["lat"].to_numpy(), factor)
+    return Calibration(factor, measured, periods.assign(use=use, **_modelled(meters, months, kept, factor)))
+
+
+def _modelled(meters: Meters, months: Months, kept: Floats, factor: Floats) -> dict[str, Floats]:
+    (raw_mwh, model_mwh), rows_of = np.full((2, len(meters.periods)), np.nan), meters.periods.groupby("id").indices
+    for name, sites in meters.sites.items():
+        periods = meters.periods.iloc[rows_of[name]]
+        each = [(months.net_mwh(periods, site, kept), np.nan_to_num(factor[site[0]], nan=1)) for site in sites[:, None]]
+        raw_mwh[rows_of[name]] = sum(mwh[:, UNCHANGED] for mwh, _ in each)
+        model_mwh[rows_of[name]] = sum(at_factor(*pair) for pair in each)
+    return {"raw_mwh": raw_mwh, "model_mwh": model_mwh}

@@ -1,0 +1,64 @@
+"""The model against the meters."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geowind.errors import InputError
+from geowind.inputs.production import WHOLE_YEAR
+from geowind.report.pages.validation import validation_page
+from geowind.study.calibration import OUTAGE, UNSEEN, USED
+from geowind.study.inputs import Inputs
+from geowind.study.outcome import Outcome
+from geowind.study.summary import FORMAT_VERSION, provenance
+
+_FIGURES = ["measured_mwh", "raw_mwh", "model_mwh"]
+
+
+def validate(inputs: Inputs) -> Outcome:
+    settings = inputs.settings
+    if settings.fleet is None or settings.fleet.measured is None:
+        raise InputError(f'{inputs.file.path} names no meters. Add measured = "production.csv" under [fleet].')
+    energy = inputs.energy([])
+    assert energy.calibration is not None
+    periods = energy.calibration.periods.rename(columns={"mwh": "measured_mwh"}).replace({"id": {"": "all turbines"}})
+    # Outages count here: a model that is held only against good months would flatter itself.
+    compared = periods[periods["use"].isin([USED, UNSEEN, OUTAGE])]
+    if compared.empty:
+        why = " ".join(energy.calibration.warnings())
+        raise InputError(f"{settings.fleet.measured} has no figure that can be held against the model. {why}")
+    unseen = compared[compared["use"] == UNSEEN]
+    tables = {
+        "by_turbine": _errors_by(compared, "id"),
+        "by_year": _errors_by(compared, "year").assign(unseen=lambda table: table["year"].isin(unseen["year"])),
+        "by_month": _errors_by(compared[compared["month"] != WHOLE_YEAR], "month"),
+        "periods": periods.assign(month=periods["month"].astype("Int64").mask(periods["month"] == WHOLE_YEAR)),
+    }
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "name": settings.name,
+        "sample": settings.sample,
+        "warnings": [*inputs.fleet_warnings(), *energy.warnings],
+        "all": _errors(compared),
+        "unseen": _errors(unseen) if len(unseen) else None,
+        **provenance(None, [*inputs.file.named_files(), *inputs.wind.paths], inputs.file.path.parent),
+    }
+    return Outcome(summary, tables, partial(validation_page, summary, tables, compared), inputs.file.named_files())
+
+
+def _errors_by(periods: pd.DataFrame, key: str) -> pd.DataFrame:
+    rows = [{key: name, **_errors(some)} for name, some in periods.groupby(key)]
+    return pd.DataFrame(rows, columns=[key, "periods", *_FIGURES, "raw_bias", "raw_error", "bias", "error"])
+
+
+def _errors(periods: pd.DataFrame) -> dict[str, Any]:
+    """The bias of the sum, and the periods' mean absolute error, both as shares of what was measured."""
+    figures: dict[str, Any] = {name: float(periods[name].sum()) for name in _FIGURES}
+    measured = figures["measured_mwh"]
+    for prefix, column in (("raw_", "raw_mwh"), ("", "model_mwh")):
+        off = periods[column] - periods["measured_mwh"]
+        shares = np.array([off.sum(), off.abs().sum()]) / measured if measured > 0 else (None, None)
+        figures |= {f"{prefix}bias": shares[0], f"{prefix}error": shares[1]}
+    return {"periods": len(periods), **figures}
