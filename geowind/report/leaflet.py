@@ -16,8 +16,10 @@ from geowind.report.colours import kind_colour
 from geowind.report.packing import pack
 from geowind.report.page import asset, template
 from geowind.report.shapes import drawings, points
+from geowind.siting.farms import members
 from geowind.units import Shapes
 
+MOST_AREAS, BORDER_CORNERS = 2500, 90_000
 _SHARED_SCRIPTS = ("dom.js", "unpack.js", "sheet.js", "base.js")
 
 
@@ -56,9 +58,11 @@ def leaflet_page(
     canvas = folium.Map(((south + north) / 2, (west + east) / 2), tiles=None, zoom_snap=0.25, max_zoom=17)
     canvas.default_js, canvas.default_css, canvas.glyphicons_css = [], [], ""
     frame = {"map": canvas.get_name(), "bounds": [[south, west], [north, east]], "language": say.code}
+    drawn = _drawn(backdrop, overlays)
     context |= {
+        "thinned": any(drawing["thinned"] for drawing in (*drawn["layers"], *drawn["overlays"].values())),
         "say": say,
-        "data": pack(data | frame | _drawn(backdrop, overlays)),
+        "data": pack(data | frame | drawn),
         "libraries": asset(Path(leaflet.BASE_DIR, "leaflet.js")),
         "style": asset(Path(leaflet.BASE_DIR, "leaflet.css")) + asset("map.css"),
         "script": "".join(map(asset, (*_SHARED_SCRIPTS, *scripts))),
@@ -72,9 +76,8 @@ def leaflet_page(
 def _drawn(backdrop: Backdrop, overlays: Mapping[str, Shapes]) -> dict[str, Any]:
     nothing, boundaries = np.empty(0, dtype=object), backdrop.boundaries
     areas = boundaries.shapes if boundaries else nothing
-    region, borders, *rest = drawings(
-        [np.array([backdrop.region], dtype=object), areas, *backdrop.layers.values(), *overlays.values()]
-    )
+    region, borders = drawings([np.array([backdrop.region], dtype=object), _borders(boundaries)], BORDER_CORNERS)
+    rest = drawings([*backdrop.layers.values(), *overlays.values()])
     # Where names would overlap, those of the larger areas win.
     order = np.argsort(-shapely.area(areas), kind="stable")[: np.count_nonzero(~shapely.is_empty(areas))]
     places = points(*shapely.get_coordinates(shapely.point_on_surface(areas[order])).T)
@@ -88,3 +91,11 @@ def _drawn(backdrop: Backdrop, overlays: Mapping[str, Shapes]) -> dict[str, Any]
         ],
         "overlays": dict(zip(overlays, rest[len(backdrop.layers) :], strict=True)),
     }
+
+
+def _borders(boundaries: Boundaries | None) -> Shapes:
+    """A country's municipalities are too many to draw, so there the districts stand for them."""
+    if boundaries is None or boundaries.shapes.size <= MOST_AREAS:
+        return boundaries.shapes if boundaries else np.empty(0, dtype=object)
+    valid = shapely.make_valid(boundaries.shapes)
+    return np.array([shapely.union_all(valid[rows]) for rows in members(np.array(boundaries.keys, dtype="U5"))])

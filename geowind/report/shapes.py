@@ -11,7 +11,7 @@ from geowind.units import Floats, Ints, Shapes
 
 # The world's width at zoom 16, where a pixel is 1.5 m in Germany.
 WORLD_PIXELS = 2**24
-MOST_CORNERS = 350_000
+MOST_CORNERS = 300_000
 
 
 def pixels(lon: Floats, lat: Floats) -> tuple[Ints, Ints]:
@@ -23,13 +23,17 @@ def points(lon: Floats, lat: Floats) -> dict[str, Changes]:
     return dict(zip("xy", map(Changes, pixels(lon, lat)), strict=True))
 
 
-def drawings(layers: Sequence[Shapes]) -> list[dict[str, Any]]:
-    """Each layer's `areas`, `lines` and `dots`. The layers share `MOST_CORNERS`; small ones keep all of theirs."""
-    corners, left, drawn = [shapely.get_num_coordinates(layer).sum() for layer in layers], MOST_CORNERS, {}
+def drawings(layers: Sequence[Shapes], most_corners: int = MOST_CORNERS) -> list[dict[str, Any]]:
+    """Each layer's `areas`, `lines` and `dots`, and whether it is `thinned` out. Small ones keep all their corners."""
+    corners, left, drawn = [shapely.get_num_coordinates(layer).sum() for layer in layers], most_corners, {}
     for done, number in enumerate(np.argsort(corners, kind="stable")):
-        areas, lines, dots = _simplified(layers[number], left // (len(layers) - done))
+        share = left // (len(layers) - done)
+        areas, lines, dots = _simplified(layers[number], share)
+        thinned = bool(
+            shapely.get_num_geometries(layers[number]).sum() > 1.5 * (areas.size + lines.size + dots.size) > share / 10
+        )
         left -= sum(shapely.get_num_coordinates(runs).sum() for runs in (areas, lines, dots))
-        drawn[number] = {"areas": _runs(areas), "lines": _runs(lines), "dots": _runs(dots)}
+        drawn[number] = {"areas": _runs(areas), "lines": _runs(lines), "dots": _runs(dots), "thinned": thinned}
     return [drawn[number] for number in range(len(layers))]
 
 

@@ -230,10 +230,10 @@ def test_the_page_unpacks_what_was_packed(browser):
     assert found == {"text": ["ü\0"], "plain": values.tolist(), "zeros": [0] * 3, "deep": [values.tolist()], "none": []}
 
 
-def test_large_layers_are_simplified_and_small_ones_are_not(monkeypatch):
-    monkeypatch.setattr(shapes, "MOST_CORNERS", 3000)
+def test_large_layers_are_simplified_and_small_ones_are_not():
     discs = shapely.buffer(shapely.points(np.linspace(6, 14, 200), np.full(200, 52)), 0.01)
-    large, small = shapes.drawings([discs, np.array([box(0, 0, 30, 30)])])
+    large, small = shapes.drawings([discs, np.array([box(0, 0, 30, 30)])], 3000)
     assert small["areas"]["lengths"].tolist() == [5]
     assert large["areas"]["lengths"].size == 200
     assert large["areas"]["lengths"].sum() <= 3000
+    assert [large["thinned"], small["thinned"], shapes.drawings([discs], 300)[0]["thinned"]] == [False, False, True]

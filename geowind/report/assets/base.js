@@ -17,6 +17,7 @@ class Atlas {
     Object.assign(this, { map, data });
     this.fit(data.bounds);
     map.attributionControl.setPrefix("Leaflet");
+    if ($("thinned")) map.attributionControl.addAttribution($("thinned").innerHTML);
     L.control.scale({ imperial: false }).addTo(map);
     const land = new Sheet((pen) => this.drawLand(pen), { level: 1 }).addTo(map);
     const tiles = L.tileLayer(
@@ -81,6 +82,7 @@ class Atlas {
     const { region, borders, layers } = this.data;
     pen.fill(pen.path(borders.areas), "#f4f3ef");
     pen.fill(pen.path(region.areas), "#fdfcf9");
+    if (pen.zoom < 8) return; // from so far off, layers are only noise
     const width = Math.min(Math.max((pen.zoom - 7.5) / 3, 0.3), 2);
     for (const layer of layers) pen.fill(pen.path(layer.areas), layer.colour, layer.kind === "water" ? 0.55 : 0.24);
     for (const layer of layers) {
@@ -97,7 +99,7 @@ class Atlas {
       outside.rect(0, 0, pen.size.x, pen.size.y);
       Object.assign(pen.context, { fillStyle: "#eceeec", globalAlpha: 0.55 }).fill(outside, "evenodd");
     }
-    pen.stroke(pen.path(borders.areas), "#7d868c", Math.min(Math.max((pen.zoom - 5) / 6, 0.2), 0.9), 0.6);
+    pen.stroke(pen.path(borders.areas), "#7d868c", Math.min(Math.max((pen.zoom - 4) / 6, 0.3), 0.9), 0.5);
     pen.stroke(outline, "#4a5258", 1.3);
     if (pen.zoom >= 8 || places.names.length < 30) pen.labels(places, places.names, "11px system-ui, sans-serif", "#565e64");
   }

@@ -30,5 +30,5 @@ function yearChart({ steps, years, colours, words }, step, total, part) {
   const middle = Math.floor(0.45 * names.length);
   const tick = names.length > 4 ? svg("text", { x: gap + (middle + 0.5) * pitch, y: base + 12, "text-anchor": "middle" }, names[middle]) : "";
   const axis = svg("line", { x1: 0, x2: width, y1: base, y2: base, stroke: "#565e64", "stroke-width": 0.5 });
-  return svg("svg", { viewBox: `0 0 ${width} ${base + 14}` }, ...bars, axis, tick, ...ends);
+  return svg("svg", { viewBox: `0 0 ${width} ${base + 16}` }, ...bars, axis, tick, ...ends);
 }
