@@ -34,7 +34,7 @@ def moved(from_lon: float, from_lat: float, east_m: Floats, north_m: Floats) -> 
 def pairs_within(first: Floats, second: Floats, reach_m: float) -> tuple[Ints, Ints, Floats]:
     """The rows of two sets of `cartesian_m` that lie within reach of each other, sorted, and their distances."""
     found = KDTree(first).sparse_distance_matrix(KDTree(second), reach_m, output_type="ndarray")
-    order = np.lexsort((found["j"], found["i"]))
+    order = np.argsort(found["i"].astype(np.int64) * len(second) + found["j"])
     return found["i"][order], found["j"][order], found["v"][order]
 
 

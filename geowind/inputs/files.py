@@ -3,6 +3,7 @@
 import codecs
 import glob
 import hashlib
+import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import lru_cache
@@ -70,10 +71,18 @@ def read_text(path: Path) -> str:
     try:
         text = raw.decode(_encoding(raw))
     except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
+        text = _decode_mixed(raw)
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Check that the path names the right file.")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode_mixed(raw: bytes) -> str:
+    """Windows-1252; or UTF-8 with some of that pasted in, which its letters of two bytes give away."""
+    text = raw.decode("utf-8", errors="surrogateescape")
+    if not re.search("[\u00c0-\u00ff]", text):
+        return raw.decode("cp1252", errors="replace")
+    return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
 
 
 def _encoding(raw: bytes) -> str:

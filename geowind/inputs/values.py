@@ -17,6 +17,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d{1,2})(?:[-/.](\d{1,2}))?|(\d\d)(\d\d))?(?:\.0)?(?:[ T].*)?")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?:[ T,].*)?")
 _MONTH_YEAR = re.compile(r"(\d{1,2})[-/.](\d{4})")
+_TO_ASCII = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}  # minus; full-width digits
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 _MONTHS = ("jan", "feb", "mar|mär|mrz", "apr", "may|mai", "jun", "jul", "aug", "sep", "oct|okt", "nov", "dec|dez")
 
@@ -73,8 +74,8 @@ def parse_number(cell: Any, decimal_mark: str) -> float:
 
 
 def _numeral(text: str) -> str:
-    text = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}(\D|$))", "", text.strip().lstrip("'").rstrip("m°").strip()).replace(
-        "\u2212", "-"
+    text = re.sub(
+        r"(?<=\d)[\s'\u2019](?=\d{3}(\D|$))", "", text.translate(_TO_ASCII).strip().lstrip("'").rstrip("m°").strip()
     )
     return text if _NUMBER.fullmatch(text) else ""
 

@@ -117,7 +117,9 @@ def _write_table(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame) -> N
 
 def _write_row(sheet: Any, number: int, cells: Iterable[Any], style: Any = None) -> None:
     for column, cell in enumerate(cells):
-        if isinstance(cell, str) or (isinstance(cell, float) and math.isinf(cell)):
+        if isinstance(cell, float) and math.isfinite(cell):
+            sheet.write_number(number, column, cell, style)
+        elif isinstance(cell, str | float):
             if cell:
                 sheet.write_string(number, column, str(cell), style)
         elif cell is not None:

@@ -12,11 +12,12 @@ from geowind.finance.funding import fractional_year
 from geowind.flags import SAMPLE_FLAG, add_flag
 from geowind.inputs.fleet_own_figures import CURTAILMENTS
 from geowind.strategy.risk import Risk
+from geowind.study.batches import in_parallel
 from geowind.study.calibration import Calibration, calibrate
 from geowind.study.curves import assign_curves
 from geowind.study.meters import Meters, Months
 from geowind.study.prices import meet_the_market
-from geowind.study.progress import Progress
+from geowind.study.progress import Progress, silent
 from geowind.study.settings import Candidate, Settings
 from geowind.study.wind import WindData, WindResult
 from geowind.units import Floats
@@ -212,11 +213,12 @@ def _wakes(
     """Each variant's exposure, and its loss on each spot while all other turbines stand as they do today."""
     sites, stated = len(hubs.curve), settings.energy.wake_decay
     decay = np.full(sites, stated) if stated else wakes.decay_from_shear(climate.shear)
-    own, exposures, lost = rotors.take(slice(sites)), [], []
-    for variant, targets in enumerate([own, *(rotors_of(new.type(), own.lon, own.lat) for new in candidates)]):
+    own, exposures = rotors.take(slice(sites)), []
+    targets = [own, *(rotors_of(new.type(), own.lon, own.lat) for new in candidates)]
+    for variant in range(len(targets)):
         shape = (values[:, variant] for values in (climate.weibull_a_ms, climate.weibull_k))
         exposures.append(Exposure(wakes.response(hubs.power_kw, hubs.curve[:, variant], *shape), climate.rose, decay))
-        lost.append(wakes.wake_loss(targets, exposures[-1], rotors))
+    lost = in_parallel(lambda at: wakes.wake_loss(targets[at], exposures[at], rotors), range(len(targets)), "", silent)
     return exposures, np.stack(lost, axis=1)
 
 

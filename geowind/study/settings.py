@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -38,7 +39,7 @@ def _beside_the_study(given: Any, info: ValidationInfo) -> Path:
 def _kind(name: str) -> str:
     if not re.fullmatch(r"\w+(?:[ -]\w+)*", name):
         raise ValueError(f'"{name}" cannot name a kind of layer. Use letters, digits and underscores')
-    return name.lower()
+    return unicodedata.normalize("NFKC", name).lower()
 
 
 def _as_list(given: Any) -> Any:

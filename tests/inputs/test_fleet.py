@@ -179,3 +179,8 @@ def test_a_dot_beside_whole_hundreds_groups_thousands(read):
 def test_an_operators_figure_that_cannot_be_right_is_refused(read, column, cell):
     with pytest.raises(InputError, match=f'row 2: "{cell}" cannot be right under "{column}"'):
         read(f"lon,lat,kw,{column}\n8.1,53.1,2000,{cell}\n")
+
+
+def test_a_windows_letter_pasted_into_utf_8(tmp_path):
+    (tmp_path / "fleet.csv").write_bytes("Längengrad;Breitengrad;kW;Windpark\n8,1;53,1;2000;".encode() + b"S\xfcd\n")
+    assert read_fleet(tmp_path / "fleet.csv").turbines["farm_name"].tolist() == ["Süd"]
