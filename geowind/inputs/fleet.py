@@ -12,7 +12,7 @@ import pandas as pd
 
 from geowind.errors import InputError, counted, listed
 from geowind.flags import add_flag
-from geowind.inputs.fleet_columns import NOT_OPERATING, OFFSHORE, OPERATING, name_it
+from geowind.inputs.fleet_columns import GONE, NOT_OPERATING, OFFSHORE, OPERATING, OTHER_PLANT, name_it
 from geowind.inputs.fleet_own_figures import read_own_figures
 from geowind.inputs.fleet_repair import OFFSHORE_FLAG, repair
 from geowind.inputs.fleet_sources import read_register
@@ -20,6 +20,9 @@ from geowind.inputs.states import municipality_key, states_of
 from geowind.inputs.table import Table, header_key
 from geowind.turbine import typical_rated_kw
 from geowind.units import WGS84, Bools, Floats
+
+_YEAR_ONLY = "commissioning year only: 1 July assumed"
+_NO_WIND, _REPEATED, _TWIN = "not a wind turbine", "repeating an earlier row", "listed before under another number"
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Fleet:
     remarks: list[str]
     unused: list[str]
     """The headers that were not understood."""
+    farm_of_row: pd.Series
 
     def without(self, marked: Bools, reason: str) -> "Fleet":
         rows = pd.DataFrame({"row": self.rows[marked], "id": self.turbines["id"][marked], "reason": reason})
@@ -43,6 +47,11 @@ class Fleet:
             left_out=pd.concat([self.left_out, rows]).sort_values("row", ignore_index=True),
             rows=self.rows[~marked],
         )
+
+    def incomplete_farms(self) -> set[str]:
+        """The names, empty or not, of the farms that lack a turbine of the file."""
+        real = ~self.left_out["reason"].isin([_NO_WIND, _REPEATED, _TWIN])
+        return set(self.farm_of_row[self.left_out["row"][real]])
 
     def describe_left_out(self) -> str:
         reasons = self.left_out.groupby("reason", sort=False)["id"]
@@ -75,7 +84,7 @@ def read_fleet(
     add_flag(turbines, _says(table.texts_of("setting"), OFFSHORE.fullmatch), OFFSHORE_FLAG)
     if "commissioned" in table.columns:
         turbines["commissioned"], year_only = table.dates(table.columns["commissioned"])
-        add_flag(turbines, year_only, "commissioning year only: 1 July assumed")
+        add_flag(turbines, year_only, _YEAR_ONLY)
 
     reason = _reasons_to_leave_out(table, turbines)
     left_out = pd.DataFrame({"row": turbines.index, "id": turbines["id"], "reason": reason})[reason != ""]
@@ -83,7 +92,15 @@ def read_fleet(
     understood = {**table.columns, "rated_kw": f"{table.columns['rated_kw']} (in {unit})"}
     remarks = [*table.unread(), *filter(None, [register.inferred])]
     unused = [header for header in table.cells.columns if header not in table.columns.values() and header[:1] != "("]
-    fleet = Fleet(turbines, left_out.reset_index(drop=True), understood, turbines.index.to_numpy(), remarks, unused)
+    fleet = Fleet(
+        turbines,
+        left_out.reset_index(drop=True),
+        understood,
+        turbines.index.to_numpy(),
+        remarks,
+        unused,
+        table.texts_of("farm"),
+    )
     if turbines.empty:
         why = f" Left out: {fleet.describe_left_out()}." if len(left_out) else ""
         raise InputError(f"{path} holds no operating turbine with a position and a rating.{why} Check the file.")
@@ -144,15 +161,17 @@ def _reasons_to_leave_out(table: Table, turbines: pd.DataFrame) -> np.ndarray:
         retired = ((turbines["retired"] <= pd.Timestamp.now()) | affirmed).to_numpy()
     lon, lat = turbines["lon"].abs(), turbines["lat"].abs()
     reasons = {
-        "not a wind turbine": _says(table.texts_of("technology"), lambda key: key and "wind" not in key),
-        "not in operation": idle | retired,
+        _NO_WIND: _says(table.texts_of("technology"), lambda key: key and "wind" not in key)
+        | _says(table.texts_of("kind"), OTHER_PLANT.fullmatch)
+        | _says(table.texts_of("model"), OTHER_PLANT.fullmatch),
+        "not in operation": idle | retired | _says(table.texts_of("state"), GONE.fullmatch),
         "without a usable position": ~((lon <= 180) & (lat <= 90) & (lon + lat > 0)),
         "without a usable rating": ~(turbines["rated_kw"] > 0),
     }
     reason = np.select([np.array(marked, dtype=bool) for marked in reasons.values()], list(reasons), "")
-    reason = np.where(turbines.assign(reason=reason).duplicated() & (reason == ""), "repeating an earlier row", reason)
+    reason = np.where(turbines.assign(reason=reason).duplicated() & (reason == ""), _REPEATED, reason)
     twins = _second_numbers(turbines[reason == ""], table.texts_of("eeg_number")[reason == ""])
-    return np.where(turbines.index.isin(twins), "listed before under another number", reason)
+    return np.where(turbines.index.isin(twins), _TWIN, reason)
 
 
 def _second_numbers(turbines: pd.DataFrame, eeg_numbers: pd.Series) -> pd.Index:
@@ -165,7 +184,8 @@ def _second_numbers(turbines: pd.DataFrame, eeg_numbers: pd.Series) -> pd.Index:
     )
     exact = (facts[["lon", "lat"]] % 1 != 0).any(axis=1)
     pair = facts.groupby(["lon", "lat"])["lon"].transform("size") == 2
-    sure = (eeg_numbers != "") | (pair & exact & facts["commissioned"].notna())
+    dated = facts["commissioned"].notna() & ~turbines["flags"].str.contains(_YEAR_ONLY, regex=False)
+    sure = (eeg_numbers != "") | (pair & exact & dated)
     return facts.index[facts.duplicated() & sure & ~turbines["id"].duplicated()]
 
 

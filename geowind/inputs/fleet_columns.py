@@ -52,6 +52,7 @@ GLOSSARY: Glossary = {
     "status": ("(einheit)?betriebsstatus|(anlagen)?status|planstd",),
     "system_status": ("einheitsystemstatus",),
     "technology": ("energietraeger|energysource|einheittyp",),
+    "kind": ("technolog(y|ie)|(anlagen|energie|erzeugungs)art",),
     "setting": ("lage(dereinheit)?|windanlandoderaufsee|typeoflocation|typeafplacering|t?offshore",),
     "eeg_number": ("mastrnrdereeganlage|eegmastrnummer",),
     "retired": (
@@ -75,10 +76,12 @@ GLOSSARY: Glossary = {
 OPERATING = re.compile(r"|inbetrieb(?!nahme).*|betrieb|amnetz|operating|operational|inoperation|active|running|online")
 NOT_OPERATING = re.compile(
     r"plan|vorinbetrieb|verfahren|deaktiv|geloescht|stillgelegt|ausserbetrieb|abgebaut|rueckgebaut|genehmigt|beantragt|i[mn]bau|rueckbau|demont|nicht|stillstand"
+    r"|abgerissen|abgelehnt|antrag|genehmigung|vorbescheid|zurueckge|withdrawn|rejected|demolished"
     r"|retired|decommission|dismantled|construction|approved|proposed|cancel|inactive|shut|removed|offline|^no"
 )
-
-
+GONE = re.compile(r"decommissioned|retired|dismantled|planned|inactive")
+"""Under `state`, which mostly holds a federal state."""
+OTHER_PLANT = re.compile(r"solar.*|pv(anlage)?|photovolt.*|bio(gas|mass).*|wasser(kraft)?|hydro(power)?")
 OFFSHORE = re.compile(r".*aufsee|hav|offshore|sea|1")
 OSM_TAGS = ("generator:output:electricity", "height:hub", "rotor:diameter", "start_date", "model", "manufacturer")
 

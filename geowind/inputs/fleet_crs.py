@@ -22,6 +22,8 @@ def infer_crs(x: Floats, y: Floats, headers: str, states: np.ndarray) -> tuple[s
         return f"EPSG:{stated[1]}", "the headers say so"
     if not 5.1e6 < np.median(y) < 6.5e6:
         return None, ""
+    if len(set(x // 1e6) & set(_WITH_ZONE if millions in _WITH_ZONE else range(2, 6))) > 1:
+        return None, ""  # the rows lie in different zones
     if millions in _WITH_ZONE:
         return _WITH_ZONE[millions], "the eastings start with the zone's number"
     if millions == 0 and (zone := re.search(r"utm(?:zone)?(3[23])", key)) and "ed50" not in key:

@@ -14,6 +14,7 @@ from geowind.units import Floats
 
 MAX_RATED_KW = 30_000
 MAX_HUB_HEIGHT_M = 400
+MAX_ROTOR_M = 300
 FIRST_TURBINE_YEAR = 1975
 OFFSHORE_FLAG = "offshore: costs, funding and rules for land do not fit"
 
@@ -50,7 +51,7 @@ def _doubt_positions(turbines: pd.DataFrame) -> None:
 
 def _repair_ratings(turbines: pd.DataFrame) -> None:
     """A rating a thousand times off its rotor was given in another unit."""
-    rated_kw, rotor_m = turbines["rated_kw"].to_numpy(copy=True), _positive(turbines["rotor_diameter_m"])
+    rated_kw, rotor_m = turbines["rated_kw"].to_numpy(copy=True), _possible_rotor_m(turbines["rotor_diameter_m"])
     for factor, unit in ((1000, "MW"), (0.001, "W")):
         mistaken = is_plausible_rotor(rated_kw * factor, rotor_m)
         if factor < 1:
@@ -67,7 +68,7 @@ def _repair_ratings(turbines: pd.DataFrame) -> None:
 
 def _repair_rotors(turbines: pd.DataFrame) -> None:
     rated_kw, given_m = turbines["rated_kw"].to_numpy(), turbines["rotor_diameter_m"].to_numpy()
-    wrong = ~is_plausible_rotor(rated_kw, _positive(turbines["rotor_diameter_m"]))
+    wrong = ~is_plausible_rotor(rated_kw, _possible_rotor_m(turbines["rotor_diameter_m"]))
     # Most types are named for their rotor: E-66, V80, MM 92, N117.
     named = [
         unknown and re.search(r"(?<![a-z])(?:e|v|n|s|mm|md|nm)\W?(\d{2,3})(?!\d)", model.lower())
@@ -95,8 +96,8 @@ def _doubt_dates(turbines: pd.DataFrame) -> None:
     add_flag(turbines, turbines["commissioned"] > pd.Timestamp.now(), "commissioning date lies in the future")
 
 
-def _positive(values: pd.Series) -> Floats:
-    return values.where(values > 0).to_numpy()
+def _possible_rotor_m(values: pd.Series) -> Floats:
+    return values.where((values > 0) & (values <= MAX_ROTOR_M)).to_numpy()
 
 
 def _instead_of(remark: str, given_m: float) -> str:

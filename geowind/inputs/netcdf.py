@@ -28,9 +28,9 @@ _SPEED_UNITS = {"": 1, "ms1": 1, "ms": 1, "mps": 1, "kmh": 1 / 3.6, "kmh1": 1 / 
 _SPEED_UNITS |= dict.fromkeys(("kn", "kt", "kts", "knot", "knots"), 1852 / 3600)
 # Values beyond these are fill values that the file does not declare.
 _POSSIBLE = {
-    "u": (-120, 120),
-    "v": (-120, 120),
-    "speed": (0, 120),
+    "u": (-90, 90),
+    "v": (-90, 90),
+    "speed": (0, 90),
     "direction": (-360, 720),
     "roughness": (0, 20),
     "displacement": (-1, 45),

@@ -1,20 +1,22 @@
 """Hourly power prices, such as SMARD's exports as they are downloaded."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from geowind.errors import InputError
+from geowind.errors import InputError, listed
 from geowind.inputs.files import expand
 from geowind.inputs.table import Table, header_key, read_one_table
 from geowind.inputs.times import GERMAN_TIME, TIME_COLUMNS, read_times, time_header
 from geowind.inputs.values import MISSING
 
+_ANY_PRICE = ".*(price|preis).*|(eur|ct)?(per)?[km]wh"
 _GLOSSARY = {
     **TIME_COLUMNS,
-    "price": ("(deutschlandluxemburg|germanyluxembourg).*", ".*(price|preis).*|(eur|ct)?(per)?[km]wh", "value|wert"),
+    "price": ("(deutschlandluxemburg|germanyluxembourg).*", _ANY_PRICE, "value|wert"),
     "price until 2018": ("deatlu.*",),
 }
 _SMARD_HEADERS = ("datumvon", "startdate", "datum")
@@ -47,10 +49,23 @@ def read_series(table: Table, header: str) -> pd.Series:
     return pd.Series(values, times)
 
 
+def _price_header(table: Table) -> str:
+    """Among several prices, the German one in euros."""
+    found = table.require("price", 'Call the column "price_eur_mwh".')
+    if not re.fullmatch(_ANY_PRICE, header_key(found)) or re.fullmatch(_GLOSSARY["price"][0], header_key(found)):
+        return found
+    prices = [header for header in table.cells.columns if re.fullmatch(_ANY_PRICE, header_key(header))]
+    euros = [header for header in prices if not re.search("dkk|sek|nok|pln|chf|gbp|usd|czk|area", header_key(header))]
+    german = [header for header in euros if re.search(r"(?i)(?<![a-z])de(?![a-z])|german|deutsch", header)]
+    if len(german or euros) != 1:
+        raise InputError(f"{table.path} has these prices: {listed(prices)}. Keep one column, of German prices in EUR.")
+    return (german or euros)[0]
+
+
 def _read(path: Path) -> pd.Series:
     table = read_one_table(path, _GLOSSARY)
-    header = table.require("price", 'Call the column "price_eur_mwh".')
-    prices = read_series(table, header) * (10 if "kwh" in header_key(header) else 1)
+    key = header_key(header := _price_header(table))
+    prices = read_series(table, header) * (1 if "kwh" not in key else 1000 if re.search("(?<!ct)eur", key) else 10)
     if "price until 2018" in table.columns:
         prices = prices.fillna(read_series(table, table.columns["price until 2018"]))
     if (prices := prices.dropna()).size < 2 or np.median(np.diff(np.sort(prices.index))) > np.timedelta64(1, "h"):

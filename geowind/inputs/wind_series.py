@@ -14,6 +14,8 @@ from geowind.inputs.values import as_text, parse_number
 
 _GLOSSARY = {**TIME_COLUMNS, "wind": (r"(u|v|ws|wind).*\d.*",)}
 _UNIT = re.compile(r"\s*[(\[](?!\d+\s*m[)\]])(.*)[)\]]\s*$|[\s_](m/?s|km/?h|kn|kt|knots|mph|deg)$", re.IGNORECASE)
+# No German site on land has a higher median.
+_WINDIEST_MS = 9
 _SYNONYMS = {"windgeschwindigkeit": "ws", "windrichtung": "wd", "temperature2m": "t2m", "surfacepressure": "sp"}
 
 
@@ -26,8 +28,13 @@ def read_series(path: Path) -> xr.Dataset:
         name = re.sub(r"[\W_]", "", _UNIT.sub("", header).lower())
         name = re.sub("|".join(_SYNONYMS), lambda word: _SYNONYMS[word[0]], name)
         name += "m" * bool(re.fullmatch(r"w\D*\d+", name))  # unlike u850, ws80 can only be a height
-        if quantity_of(name):
-            variables[name] = ("time", table.numbers(header), {"units": unit[1] or unit[2] if unit else ""})
+        if quantity := quantity_of(name):
+            values, units = table.numbers(header), unit[1] or unit[2] if unit else ""
+            if quantity[0] == "speed" and not units and np.nanmedian(values) > _WINDIEST_MS:
+                raise InputError(f'{path}: "{header}" is high for m/s. End the header in (m/s), (km/h) or (kn).')
+            if quantity[0] == "temperature" and units.upper().endswith("F"):
+                values, units = (values - 32) / 1.8, "°C"
+            variables[name] = ("time", values, {"units": units})
     if not any(found[1] for name in variables if (found := quantity_of(name))):
         raise InputError(
             f"{path} has no wind with its height; its headers are: {listed(table.cells.columns, most=15)}. "

@@ -17,11 +17,12 @@ from geowind.flags import SEPARATOR
 from geowind.language import Language
 from geowind.report.colours import kind_label
 from geowind.report.wording import STRATEGY_LABELS
-from geowind.siting.rules import WIND_AREA
+from geowind.siting.rules import SETTLEMENT_KINDS, WIND_AREA
 from geowind.strategy.stopping import OPTIONS
 from geowind.units import Ints
 
 _INSIDE, _UNKNOWN = -1.0, -2.0
+CLOSE_CALL = 0.05
 
 
 class Texts(NamedTuple):
@@ -63,21 +64,23 @@ def lasting_cells(turbines: pd.DataFrame, say: Language) -> Cells:
         turbines["break_even_price_eur_mwh"].round(),
         lambda eur: say("Running on pays from a market price of {price} €/MWh.", price=say.number(eur)),
     )
-    return {"title": _texts(turbines["id"]), **_numbered("fact", facts), "odds.2": price}
+    return {"title": _texts(turbines["id"]), **_numbered("fact", facts), "odds.3": price}
 
 
-def decided_cells(turbines: pd.DataFrame, say: Language) -> Cells:
+def decided_cells(turbines: pd.DataFrame, year: int, say: Language) -> Cells:
+    """`year` is the study's first."""
     rivals = turbines[[f"value_{option}_eur" for option in OPTIONS]].notna().sum(axis=1) > 1
     confidence = _each(
         turbines["confidence"].round(2).where(rivals),
         lambda share: say("It is the best option in {share} of futures.", share=say.share(share)),
     )
+    spot, checked = say("Best fit on this very spot"), turbines.get("checked_turbine", pd.Series("", turbines.index))
     spread = _all(turbines, say("Eight of ten futures lie between low and high."))
     return {
         "reason": _texts(turbines["reason"]),
-        **_options(turbines, say),
-        **_numbered("odds", [spread, confidence]),
-        **_rules(turbines, say),
+        **_options(turbines, year, say),
+        **_numbered("odds", [spread, confidence, _close_call(turbines, say)]),
+        **_rules(turbines, _each(checked, lambda name: f"{spot}: {name}" if name else spot), say),
         **_notes(turbines, say),
     }
 
@@ -91,7 +94,10 @@ def new_turbine_cells(new: pd.DataFrame, say: Language) -> Cells:
     ]
     pairs = zip(new["year"].tolist(), new["replaces"].tolist(), strict=True)
     reason = _texts(pd.Series([say("A proposal for {year}, standing for {old}.", year=y, old=old) for y, old in pairs]))
-    return {"title": _texts(new["id"]), **_numbered("fact", facts), "reason": reason, **_notes(new, say)}
+    # All kinds at every step of the slider would double the size of a country's map.
+    others = [f"distance_{kind}_m" for kind in _kinds(new) if kind not in SETTLEMENT_KINDS]
+    rules = _rules(new.drop(columns=others).assign(blocked_by=""), _all(new, say("Rule")), say)
+    return {"title": _texts(new["id"]), **_numbered("fact", facts), "reason": reason, **rules, **_notes(new, say)}
 
 
 def _wind_facts(turbines: pd.DataFrame, say: Language) -> list[Texts]:
@@ -102,34 +108,40 @@ def _wind_facts(turbines: pd.DataFrame, say: Language) -> list[Texts]:
     ]
 
 
-def _options(turbines: pd.DataFrame, say: Language) -> Cells:
+def _close_call(turbines: pd.DataFrame, say: Language) -> Texts:
+    values = turbines[[f"value_{option}_eur" for option in OPTIONS]].round().fillna(-np.inf).to_numpy()
+    second, best = np.sort(values)[:, -2:].T
+    lead = pd.Series(best - second).where(lambda lead: lead < CLOSE_CALL * np.abs(best))
+    return _each(_digits(lead, 1), lambda eur: say("A close call: it leads by about {euros}.", euros=say.euros(eur)))
+
+
+def _options(turbines: pd.DataFrame, year: int, say: Language) -> Cells:
     strategy = _texts(turbines["strategy"])
     header = (say("Option"), say("Value"), say("Low"), say("High"))
     cells = _numbered("option.head", [_all(turbines, text) for text in header])
     for option in OPTIONS:
         values = [_digits(turbines[f"value_{option}{part}_eur"].round(), 2) for part in ("", "_p10", "_p90")]
         funded = _lists(strategy, "funded") & (option == "shut_down")
-        label = Texts(
-            np.where(values[0].isna(), 2, funded), [say(STRATEGY_LABELS[option]), say(STRATEGY_LABELS["funded"]), ""]
-        )
+        later = (turbines["funding_end"].dt.year >= year) & (option == "shut_down")
+        labels = [say(STRATEGY_LABELS[option]), say("Run until funding ends"), ""]
+        label = Texts(np.where(values[0].isna(), 2, later), labels)
         cells |= _numbered(f"option.{option}", [label, *(_each(amounts, say.euros) for amounts in values)])
         cells[f"option.{option}.mark"] = _marks(funded | _lists(strategy, option))
     return cells
 
 
-def _rules(turbines: pd.DataFrame, say: Language) -> Cells:
+def _kinds(turbines: pd.DataFrame) -> list[str]:
+    return [name[9:-2] for name in turbines if name.startswith("distance_")]
+
+
+def _rules(turbines: pd.DataFrame, title: Texts, say: Language) -> Cells:
     """Results from before the required distances were stored show the actual ones alone."""
-    spot = say("New turbine on this spot")
-    checked = turbines.get("checked_turbine", pd.Series("", turbines.index))
-    header = [
-        _each(checked, lambda name: f"{spot}: {name}" if name else spot),
-        *(_all(turbines, text) for text in (say("Needed"), say("Actual"), "")),
-    ]
+    header = [title, *(_all(turbines, text) for text in (say("Needed"), say("Actual"), ""))]
     cells, listed = (
         _numbered("rule.head", header),
         [_texts(turbines[name]) for name in ("blocked_by", "review", "unchecked")],
     )
-    for number, kind in enumerate(name[9:-2] for name in turbines if name.startswith("distance_")):
+    for number, kind in enumerate(_kinds(turbines)):
         found_m = turbines[f"distance_{kind}_m"]
         required_m = turbines.get(f"required_{kind}_m", found_m * np.nan)
         blocked, review, unchecked = (_lists(kinds, kind) for kinds in listed)

@@ -12,6 +12,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import platformdirs
 from filelock import FileLock
@@ -86,6 +87,8 @@ def plain(table: pd.DataFrame) -> pd.DataFrame:
             table[name] = table[name].dt.strftime("%Y-%m-%d")
         elif table[name].dtype.kind == "f":
             decimals = next(places for ending, places in _DECIMALS.items() if name.endswith(ending))
+            if name.startswith("distance_"):  # rounded down, so that none seems to meet a rule that it breaks
+                table[name] = np.floor((table[name] * 10**decimals).round(4)) / 10**decimals
             table[name] = table[name].round(decimals) + 0.0  # adding zero turns -0.0 into 0.0
     return table[sorted(table.columns, key=lambda name: {"reason": 1, "flags": 2}.get(name, 0))]
 

@@ -15,7 +15,7 @@ from geowind.report import card, colours, wording
 from geowind.report.leaflet import Backdrop, leaflet_page
 from geowind.report.packing import Changes, Phrases, pack
 from geowind.report.shapes import pixels, points
-from geowind.report.views import GREY, PALE_BLUE, View, views, year_of_change
+from geowind.report.views import GREY, PALE_BLUE, View, views
 from geowind.units import Floats, Ints
 
 SCRIPTS = ("card.js", "charts.js", "search.js", "laboratory.js", "areas.js", "map.js")
@@ -40,8 +40,8 @@ class Step:
     """What comes of the study's own rules, or of one position of the slider."""
 
     label: str
-    distance_m: float | None
-    """From settlements, for the smallest candidate; None under the study's own rules."""
+    distances_m: tuple[float, ...]
+    """From settlements, each that a candidate must keep, from the least; none under the study's own rules."""
     turbines: gpd.GeoDataFrame
     new_turbines: gpd.GeoDataFrame
     by_year: pd.DataFrame
@@ -139,11 +139,12 @@ class _Encoded:
         turbines, new, totals = step.turbines, step.new_turbines, step.totals
         told = {
             "label": step.label,
-            "metres": step.distance_m,
+            "metres": min(step.distances_m, default=None),
+            "span": wording.describe_span(step.distances_m, say) if step.label.endswith("H") else "",
             "inTipHeights": step.label.endswith("H"),
             "headline": wording.headline(totals, int(step.by_year["year"].iloc[-1]), say),
             "built": wording.describe_new({"totals": totals}, say),
-            "unchecked": wording.describe_unchecked(turbines["unchecked"], say),
+            "unchecked": wording.describe_unchecked(turbines["unchecked"], new["unchecked"], say),
             "strategies": [
                 [say.number(g["turbines"]), say.number(g["rated_mw"], 1)] for g in totals["strategies"].values()
             ],
@@ -152,14 +153,20 @@ class _Encoded:
         }
         columns = {
             **{key: view.classes(turbines) for key, view in shown.items()},
-            "change": year_of_change(turbines),
+            **{
+                name: turbines[f"{name}_year"].to_numpy(dtype=int, na_value=0) for name in ("repowering", "dismantling")
+            },
             **{f"leeway {kind}": leeway for kind, leeway in step.leeway.items()},
         }
         x, y = pixels(new["lon"], new["lat"])
         parent = pd.Index(turbines["id"]).get_indexer(new["replaces"])
         drawn = {"x": x, "y": y, "parent": parent, **_numbers(card.new_turbine_cells(new, say), phrases)}
         return cls(
-            told, columns, _numbers(card.decided_cells(turbines, say), phrases), pd.DataFrame(drawn), step.by_area
+            told,
+            columns,
+            _numbers(card.decided_cells(turbines, int(step.by_year["year"].iloc[0]), say), phrases),
+            pd.DataFrame(drawn),
+            step.by_area,
         )
 
 
@@ -209,6 +216,8 @@ def _words(say: Language) -> dict[str, Any]:
     return {
         "showing": say("{some} of {all} shown"),
         "nothingFound": say("Nothing found"),
+        "more": say("and {n} more"),
+        "area": say("municipality"),
         "farm": say("farm, {n} turbines"),
         "newTurbine": say("New turbine"),
         "old": say("old"),
@@ -219,6 +228,7 @@ def _words(say: Language) -> dict[str, Any]:
             "title": say("{kind}: {metres} m"),
             "answer": say("{some} of {all} spots could take a new turbine."),
             "unchecked": say("For {n} of them the layer does not reach that far."),
+            "others": say("Other rules as at {step}."),
             "invalid": say("Type whole metres, from 0 to {most}."),
             "labels": [
                 say("Could be replaced here"),

@@ -41,7 +41,7 @@ def views(turbines: pd.DataFrame, years: range, slid: str | None, say: Language)
     }
 
 
-def year_of_change(turbines: pd.DataFrame) -> Ints:
+def _year_of_change(turbines: pd.DataFrame) -> Ints:
     """When each is repowered, or else dismantled; 0 if neither falls within the horizon."""
     return turbines["repowering_year"].fillna(turbines["dismantling_year"]).to_numpy(dtype=int, na_value=0)
 
@@ -108,7 +108,7 @@ def _year(years: range, say: Language) -> View:
     groups = [years[first : first + span] for first in range(0, len(years), span)]
 
     def classes(turbines: pd.DataFrame) -> Ints:
-        year = year_of_change(turbines)
+        year = _year_of_change(turbines)
         return np.where(year, np.minimum((year - years[0]) // span, len(groups)), len(groups))
 
     labels = [" - ".join(map(str, dict.fromkeys([group[0], group[-1]]))) for group in groups]

@@ -1,6 +1,6 @@
 """The words that the terminal, the workbook and the map share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -74,12 +74,17 @@ def describe_basis(summary: dict[str, Any], say: Language = ENGLISH) -> str:
     )
 
 
-def describe_unchecked(unchecked: pd.Series, say: Language) -> str:
+def describe_unchecked(unchecked: pd.Series, of_new: pd.Series, say: Language) -> str:
     counts = sorted(kind_counts(unchecked).items(), key=lambda item: -item[1])
     lines = {
         say("Not checked"): [say(kind_label(kind)) for kind, count in counts if count == len(unchecked)],
         say("Not checked for some turbines"): [
             f"{say(kind_label(kind))} ({say.number(count)})" for kind, count in counts if count < len(unchecked)
+        ],
+        say("Not checked for new turbines"): [
+            f"{say(kind_label(kind))} ({say.number(count)})"
+            for kind, count in kind_counts(of_new).items()
+            if (kind, len(unchecked)) not in counts
         ],
     }
     return " ".join(f"{lead}: {', '.join(kinds)}." for lead, kinds in lines.items() if kinds)
@@ -87,6 +92,11 @@ def describe_unchecked(unchecked: pd.Series, say: Language) -> str:
 
 def describe_unassessed(summary: dict[str, Any], say: Language) -> str:
     return f"{say('Never assessed')}: {', '.join(say(kind_label(topic)) for topic in summary['not_assessed'])}."
+
+
+def describe_span(distances_m: Sequence[float], say: Language) -> str:
+    span = "\N{EN DASH}".join(dict.fromkeys(say.number(distances_m[end]) for end in (0, -1)))
+    return say("{span} m, by the new turbine's tip height H", span=span)
 
 
 def describe_zone(kind: str, distance_m: float, say: Language) -> str:

@@ -81,7 +81,7 @@ def _write_summary(book: xlsxwriter.Workbook, summary: dict[str, Any], by_year: 
 
     def table(first: str, lines: Iterable[Sequence[Any]]) -> None:
         next(rows)
-        _write_row(sheet, row := next(rows), ["", say("Turbines"), "MW", say("GWh a year")], right)
+        _write_row(sheet, row := next(rows), ["", say("Turbines"), say("MW today"), say("GWh a year today")], right)
         sheet.write_string(row, 0, first, header)
         for line in lines:
             _write_row(sheet, next(rows), line)

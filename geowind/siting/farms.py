@@ -19,9 +19,7 @@ def name_farms(turbines: pd.DataFrame, distance_m: float, by_name: Bools) -> np.
     given, ids = turbines["farm_name"].to_numpy(dtype=object), turbines["id"].to_numpy(dtype=object)
     names = np.where(by_name, given, "").astype(object)
     (loose,) = np.nonzero(names == "")
-    places = cartesian_m(turbines["lon"].to_numpy()[loose], turbines["lat"].to_numpy()[loose])
-    first, second, _ = pairs_within(places, places, distance_m)
-    _, group = connected_components(coo_array((np.ones(first.size), (first, second)), shape=(loose.size,) * 2))
+    group = linked(turbines[["lon", "lat"]].iloc[loose], distance_m)
     taken = set(names)
     for rows in sorted((loose[rows] for rows in members(group)), key=lambda rows: (-rows.size, min(ids[rows]))):
         usual = Counter(sorted(name for name in given[rows] if name)).most_common(1)
@@ -29,6 +27,13 @@ def name_farms(turbines: pd.DataFrame, distance_m: float, by_name: Bools) -> np.
         names[rows] = name = name if name not in taken else f"{name} ({min(ids[rows])})"
         taken.add(name)
     return names
+
+
+def linked(turbines: pd.DataFrame, distance_m: float) -> Ints:
+    """Each turbine's group, from 0: that of all it can reach in hops of at most this distance."""
+    places = cartesian_m(turbines["lon"].to_numpy(), turbines["lat"].to_numpy())
+    first, second, _ = pairs_within(places, places, distance_m)
+    return connected_components(coo_array((np.ones(first.size), (first, second)), shape=(len(places),) * 2))[1]
 
 
 def members(group: np.ndarray) -> list[Ints]:

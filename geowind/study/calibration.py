@@ -9,7 +9,7 @@ import pandas as pd
 from geowind.errors import counted, listed
 from geowind.inputs.production import WHOLE_YEAR
 from geowind.study.meters import Meters, Months
-from geowind.units import Bools, Floats
+from geowind.units import Bools, Floats, Ints
 from geowind.wind.calibration import UNCHANGED, at_factor, borrowed, fit
 
 USED, UNSEEN, OUTAGE = "calibration", "not a calibration year", "outage or outlier"
@@ -17,6 +17,9 @@ LEAST_MONTHS, SURE_MONTHS = 6, 12
 # Assumptions: a meter this far above the model, beside turbines without one, has probably counted theirs too;
 # and turbines of one farm differ less than this in their wind, which is about a quarter in energy.
 SHARED_RATIO, FARM_SPREAD = 1.5, 0.11
+# Equal figures for several turbines are either shares of one meter, or each its whole total.
+REPEATED_RATIO = 1.25
+USUAL_FACTORS = (0.78, 1.12)
 _NO_FIT = "too far from the model: check the unit"
 _SHARED = "probably of a shared meter: give the farm's name as its id"
 _UNLIKE = "unlike the rest of its farm"
@@ -31,6 +34,12 @@ class Calibration:
     """Whether that rests on a year or more of the site's own meter."""
     periods: pd.DataFrame
     """Every metered period, with its `use`, and the model's `raw_mwh` and `model_mwh`: before and after calibration."""
+    nested: set[str]
+    """The meters whose turbines are all behind a larger one too."""
+
+    @property
+    def doubtful(self) -> Bools:
+        return (self.factor < USUAL_FACTORS[0]) | (self.factor > USUAL_FACTORS[1])
 
     def warnings(self) -> list[str]:
         left = self.periods[~self.periods["use"].isin([USED, UNSEEN])].groupby("use", sort=False)["id"]
@@ -38,6 +47,8 @@ class Calibration:
             f"{len(ids):,} {use} ({listed((name or 'all' for name in ids.unique()), most=3)})" for use, ids in left
         ]
         found = [f"Metered figures that do not calibrate: {'; '.join(parts)}."] if parts else []
+        if self.factor.size > 1 and (self.periods["id"] == "").all():
+            found.append("The metered figures have no column id, and are taken as those of all turbines together.")
         if lacking := int(np.isnan(self.factor).sum()):
             found.append(f"No meter within 10 km calibrates the wind of {counted(lacking, 'turbine')}.")
         return found
@@ -62,25 +73,33 @@ def calibrate(
         rows, model_mwh = rows[use[rows] == ""], model_mwh[use[rows] == ""]
         own, ordinary = fit(measured_mwh[rows], model_mwh, yearly[rows])
         span = np.where(yearly[rows], 12, 1)[ordinary].sum()
-        shared = (
-            farm[sites[0]] in unmetered
-            and measured_mwh[rows][ordinary].sum() > SHARED_RATIO * model_mwh[ordinary, UNCHANGED].sum()
-        )
+        most = REPEATED_RATIO if name in meters.pooled else SHARED_RATIO if farm[sites[0]] in unmetered else None
+        shared = most and measured_mwh[rows][ordinary].sum() > most * model_mwh[ordinary, UNCHANGED].sum()
         refusal = _SHARED if shared else _SHORT if span < LEAST_MONTHS else _NO_FIT if np.isnan(own) else ""
         use[rows] = np.where(ordinary, refusal or USED, OUTAGE)
         if not refusal:
-            fits[name] = own, span, farm[sites[0]]
+            usual = USUAL_FACTORS[0] <= own <= USUAL_FACTORS[1]
+            # An outage within a lone yearly figure cannot be seen.
+            fits[name] = own, usual and span >= SURE_MONTHS and ordinary.sum() > 1, farm[sites[0]]
 
     factor, measured = np.full(len(turbines), np.nan), np.zeros(len(turbines), dtype=bool)
-    found = pd.DataFrame(fits.values(), list(fits), ["factor", "span", "farm"]).astype({"factor": float})
+    found = pd.DataFrame(fits.values(), list(fits), ["factor", "sure", "farm"]).astype({"factor": float})
     fellows = found.groupby("farm")["factor"]
     unlike = (fellows.transform("size") > 2) & ((found["factor"] / fellows.transform("median") - 1).abs() > FARM_SPREAD)
     use[periods["id"].isin(found.index[unlike]).to_numpy() & (use == USED)] = _UNLIKE
     # A turbine's own meter goes before its farm's.
     for name in sorted(found.index[~unlike], key=lambda name: -meters.sites[name].size):
-        factor[meters.sites[name]], measured[meters.sites[name]] = fits[name][0], fits[name][1] >= SURE_MONTHS
+        factor[meters.sites[name]], measured[meters.sites[name]] = fits[name][:2]
     factor = borrowed(turbines["lon"].to_numpy(), turbines["lat"].to_numpy(), factor)
-    return Calibration(factor, measured, periods.assign(use=use, **_modelled(meters, months, kept, factor)))
+    periods = periods.assign(use=use, **_modelled(meters, months, kept, factor))
+    return Calibration(factor, measured, periods, _nested({name: meters.sites[name] for name in fits}, len(turbines)))
+
+
+def _nested(sites: dict[str, Ints], turbines: int) -> set[str]:
+    largest = np.zeros(turbines, dtype=int)
+    for rows in sites.values():
+        largest[rows] = np.maximum(largest[rows], rows.size)
+    return {name for name, rows in sites.items() if largest[rows].min() > rows.size}
 
 
 def _modelled(meters: Meters, months: Months, kept: Floats, factor: Floats) -> dict[str, Floats]:

@@ -90,7 +90,7 @@ def _wind(inputs: Inputs) -> tuple[Lines, Lines]:
 
 def _meters(inputs: Inputs) -> tuple[Lines, Lines]:
     assert inputs.settings.fleet and inputs.settings.fleet.measured
-    meters = Meters.read(inputs.settings.fleet.measured, inputs.fleet.turbines)
+    meters = Meters.read(inputs.settings.fleet.measured, inputs.fleet.turbines, inputs.fleet.incomplete_farms())
     years, uses = meters.periods["year"], meters.periods["use"].value_counts()
     holds = [
         f"{counted(len(years), 'figure')} of {counted(len(meters.sites), 'meter')}, {years.min()} to {years.max()}"

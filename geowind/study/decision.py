@@ -142,6 +142,7 @@ def _new_turbines(built: pd.DataFrame, table: pd.DataFrame, course: totals.Years
         main_direction_deg=built["direction_deg"],
         wake_loss=wake,
         site_quality=energy.site_quality[site] * share,
+        **built.filter(regex="^(distance|required)_"),
         **built[["provisional", "review", "unchecked", "not_assessed", "crowded"]],
         flags=energy.site_flags[site[0]],
     )

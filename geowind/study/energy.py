@@ -1,13 +1,13 @@
 """The energy stage: power curves, losses, ageing and site quality, on top of the wind stage."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geowind.errors import InputError, counted
+from geowind.errors import InputError, counted, listed
 from geowind.finance.funding import fractional_year
 from geowind.flags import SAMPLE_FLAG, add_flag
 from geowind.inputs.fleet_own_figures import CURTAILMENTS
@@ -73,6 +73,7 @@ def estimate_energy(
     candidates: Sequence[Candidate],
     settings: Settings,
     progress: Progress,
+    incomplete_farms: Collection[str] = (),
 ) -> Energy:
     """`neighbours` stand outside the study; None means that the sites are no real turbines, and cast no wakes."""
     curves = assign_curves(turbines, settings.power_curves, candidates)
@@ -94,7 +95,9 @@ def estimate_energy(
         wake = _wakes(rotors, hubs, climate, [], settings)[1][:, 0] if flat is None else flat
         return (1 - wake) * uncurtailed * losses.efficiency(named_losses)
 
-    calibration = None if neighbours is None else _calibration(turbines, data, hubs, net_share, settings, progress)
+    measured = settings.fleet.measured if settings.fleet and neighbours is not None else None
+    meters = Meters.read(measured, turbines, incomplete_farms) if measured else None
+    calibration = _calibration(meters, turbines, data, hubs, net_share, settings, progress) if meters else None
     factor = np.full(len(turbines), np.nan) if calibration is None else calibration.factor
     hubs = replace(hubs, factor=hubs.factor * np.nan_to_num(factor, nan=1)[:, None] * np.ones(height_m.shape))
     wind = data.resolve(hubs, progress)
@@ -144,6 +147,12 @@ def estimate_energy(
 
     warnings = [*data.warnings(bool(np.isfinite(factor).any()), bool(np.isfinite(factor).all())), *market.warnings]
     warnings += calibration.warnings() if calibration else []
+    if calibration and (odd_ids := table["id"][calibration.doubtful]).size:
+        add_flag(table, calibration.doubtful, "the meter is far from the model")
+        warnings.append(
+            f"The meters are far from the model at {counted(odd_ids.size, 'turbine')} ({listed(odd_ids, most=3)}). "
+            "They are used, but check that each covers just its turbines, and whole periods without outages."
+        )
     if low.any():
         warnings.append(
             f"The yield is below {LOW_FULL_LOAD_HOURS} full-load hours for {counted(low.sum(), 'turbine')}, which is "
@@ -173,20 +182,21 @@ def estimate_energy(
 
 
 def _calibration(
+    meters: Meters,
     turbines: pd.DataFrame,
     data: WindData,
     hubs: Hubs,
     net_share: Callable[[Climate], Floats],
     settings: Settings,
     progress: Progress,
-) -> Calibration | None:
-    if not (settings.fleet and settings.fleet.measured):
-        return None
+) -> Calibration:
+    assert settings.fleet is not None
     if data.record is None:
         raise InputError(
             f"{settings.fleet.measured} needs a year of wind or more to compare with. Add it to wind.path."
         )
-    meters = Meters.read(settings.fleet.measured, turbines)
+    if (years := settings.fleet.calibration_years) and not meters.periods["year"].isin(years).any():
+        raise InputError(f"{settings.fleet.measured} has no figure of {listed(years)}. Change fleet.calibration_years.")
     raw = data.resolve(hubs.take(np.s_[:, :1]), progress).climate
     months = Months.of(meters, turbines, data, hubs, settings.energy.ageing_per_year, progress)
     first = calibrate(meters, months, turbines, net_share(raw), settings.fleet.calibration_years)

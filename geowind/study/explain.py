@@ -19,7 +19,7 @@ def explain(folder: Path, turbine_id: str) -> Card:
         summary, turbines = read_summary(folder), read_turbines(folder)
         turbine = _typed(_pick(turbines, turbine_id, folder))
         say = read_language(summary["settings"].get("language", "en"))
-        cells = lasting_cells(turbine, say) | decided_cells(turbine, say)
+        cells = lasting_cells(turbine, say) | decided_cells(turbine, summary["year"], say)
     return Card({name: texts.words[texts.numbers[0]] for name, texts in cells.items()})
 
 
@@ -38,4 +38,4 @@ def _pick(turbines: pd.DataFrame, turbine_id: str, folder: Path) -> pd.DataFrame
 def _typed(turbine: pd.DataFrame) -> pd.DataFrame:
     numbers = turbine.columns[turbine.columns.str.fullmatch(_NUMBERS)]
     turbine[numbers] = turbine[numbers].replace("", np.nan).astype(float)
-    return turbine.assign(commissioned=pd.to_datetime(turbine["commissioned"]))
+    return turbine.assign(**{name: pd.to_datetime(turbine[name]) for name in ("commissioned", "funding_end")})

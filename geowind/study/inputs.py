@@ -115,7 +115,13 @@ class Inputs:
 
     def energy(self, candidates: list[Candidate]) -> Energy:
         return estimate_energy(
-            self.fleet.turbines.copy(), self.neighbours, self.wind, candidates, self.settings, self.progress
+            self.fleet.turbines.copy(),
+            self.neighbours,
+            self.wind,
+            candidates,
+            self.settings,
+            self.progress,
+            self.fleet.incomplete_farms(),
         )
 
     @cached_property

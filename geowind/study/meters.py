@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ import pandas as pd
 from geowind.errors import InputError, listed
 from geowind.finance.funding import fractional_year
 from geowind.inputs.production import WHOLE_YEAR, read_production
+from geowind.siting.farms import linked
 from geowind.study.cache import Arrays, cached
 from geowind.study.progress import Progress
 from geowind.study.wind import WindData
@@ -24,6 +26,8 @@ from geowind.wind.months import Hubs
 # A month's wind must be this complete to be held against a meter.
 LEAST_WIND_SHARE = 0.95
 RUN_IN_YEARS = 1 / 12
+# Across a wider gap, turbines of one farm name are probably namesakes.
+WIDEST_GAP_M = 5000
 
 
 @dataclass(frozen=True)
@@ -32,9 +36,11 @@ class Meters:
     """`id`, `year`, `month`, `mwh`, and `use`: why a period cannot be compared, or empty."""
     sites: dict[str, Ints]
     """The turbines behind each id."""
+    pooled: tuple[str, ...] = ()
+    """The ids made up for turbines that have the very same figures."""
 
     @classmethod
-    def read(cls, path: Path, turbines: pd.DataFrame) -> "Meters":
+    def read(cls, path: Path, turbines: pd.DataFrame, incomplete_farms: Collection[str]) -> "Meters":
         periods = read_production(path)
         sites = _turbines_behind(periods["id"].unique().tolist(), turbines)
         if not sites:
@@ -46,8 +52,10 @@ class Meters:
         newest = periods["id"].map({name: built[rows].max() for name, rows in sites.items()})
         yearly = periods["month"] == WHOLE_YEAR
         start, now = periods["year"] + (periods["month"] - 1).clip(lower=0) / 12, pd.Timestamp.now()
+        unclear = [name for name, rows in sites.items() if _is_unclear(name, turbines.iloc[rows], incomplete_farms)]
         reasons = {
             "not in the study": newest.isna(),
+            "of a farm that is scattered or partly left out: join its ids with +": periods["id"].isin(unclear),
             "without a figure": periods["mwh"].isna(),
             "also given by month": yearly & (~yearly).groupby([periods["id"], periods["year"]]).transform("any"),
             "not a whole period": (start < newest + RUN_IN_YEARS)
@@ -67,7 +75,9 @@ class Meters:
             sites[name] = np.unique(np.concatenate([sites.pop(one) for one in (first, *others)]))
             periods.loc[own, "mwh"] *= 1 + len(others)
             periods = periods.assign(id=periods["id"].mask(own, name))[~periods["id"].isin(others)]
-        return replace(self, periods=periods.reset_index(drop=True), sites=sites)
+        return replace(
+            self, periods=periods.reset_index(drop=True), sites=sites, pooled=tuple(set(sites) - set(self.sites))
+        )
 
 
 @dataclass(frozen=True)
@@ -126,6 +136,16 @@ def _gross_mwh(data: WindData, hubs: Hubs, sites: Ints, years: range, progress: 
                     whole, sums[POWER] / steps * hours / 1000, np.nan
                 )
     return {"mwh": mwh}
+
+
+def _is_unclear(name: str, turbines: pd.DataFrame, incomplete_farms: Collection[str]) -> bool:
+    """Whether a meter that goes by a farm's name, or by none, may have counted other turbines than these."""
+    if not name:
+        return bool(incomplete_farms)
+    farms = set(turbines["farm_name"]) - {""}
+    if name.casefold() not in {farm.casefold() for farm in farms}:
+        return False
+    return not farms.isdisjoint(incomplete_farms) or bool(linked(turbines, WIDEST_GAP_M).any())
 
 
 def _turbines_behind(names: list[str], turbines: pd.DataFrame) -> dict[str, Ints]:

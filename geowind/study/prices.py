@@ -17,6 +17,7 @@ from geowind.wind.months import Hubs
 
 LEAST_HOURS = 8000
 STANDSTILL_SHARE = 0.01
+LOWEST_USUAL_EUR_MWH = 15
 
 
 @dataclass(frozen=True)
@@ -57,4 +58,8 @@ def meet_the_market(patterns: list[Path], data: WindData, hubs: Hubs, progress: 
     if (hours := prices.size * data.record.step_hours) < LEAST_HOURS:
         few = f"The hourly prices share only {hours:,.0f} hours with the wind."
         return Market(columns, [f"{few} The capture prices are those of a season, and are not used in the decision."])
-    return Market(columns, years="-".join(dict.fromkeys(str(year) for year in prices.index.year[[0, -1]])))
+    poor = (found.price_eur_mwh < LOWEST_USUAL_EUR_MWH).any()
+    warnings = (
+        [f"Some capture prices are below {LOWEST_USUAL_EUR_MWH} EUR/MWh. Check the hourly prices."] if poor else []
+    )
+    return Market(columns, warnings, "-".join(dict.fromkeys(str(year) for year in prices.index.year[[0, -1]])))

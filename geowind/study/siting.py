@@ -57,22 +57,31 @@ class Siting:
             screening.allowed.any(axis=1),
             np.array([turbine.name for turbine in self.candidates], dtype=object),
         )
-        required_m = screening.required_by_kind(best)
         return pd.DataFrame(
             {
-                **{f"distance_{kind}_m": found.distance_m for kind, found in self.surveys.items()},
-                **{f"required_{kind}_m": required_m[kind] for kind in self.surveys if kind in required_m},
+                **self._distances(screening, best),
                 "checked_turbine": names[best],
                 "allowed_in_place": allowed,
                 "largest_allowed": np.where(allowed, names[best], ""),
                 "blocked_by": screening.kinds_where(screening.blocked, best),
-                **self.verdicts(best, self.year).drop(columns="provisional"),
+                **self._open(screening, best).drop(columns="provisional"),
             }
         )
 
-    def verdicts(self, candidate: Ints, year: Ints | int) -> pd.DataFrame:
-        """What remains open for one candidate per site, starting in a year."""
+    def verdicts(self, candidate: Ints, year: Ints) -> pd.DataFrame:
+        """The distances, and what remains open, for one candidate per site, starting in a year."""
         screening = self.screening.in_year(year)
+        return self._open(screening, candidate).assign(**self._distances(screening, candidate))
+
+    def _distances(self, screening: Screening, candidate: Ints) -> dict[str, Floats]:
+        required_m = screening.required_by_kind(candidate)
+        return {
+            **{f"distance_{kind}_m": found.distance_m for kind, found in self.surveys.items()},
+            **{f"required_{kind}_m": required_m[kind] for kind in self.surveys if kind in required_m},
+        }
+
+    @staticmethod
+    def _open(screening: Screening, candidate: Ints) -> pd.DataFrame:
         return pd.DataFrame(
             {
                 "review": pd.Series(screening.kinds_where(screening.to_review, candidate), dtype=object),

@@ -33,25 +33,25 @@ def make_map(
     backdrop = Backdrop(inputs.region, inputs.boundaries(own.turbines), layers)
     others = _slider(inputs, decider, slid) if slid and inputs.settings.map.slider else ()
     setting = Setting(summary, backdrop, land, measured, inputs.layers.reach_m, slid, say)
-    return draw_map(_step(own, say("The study's rule"), None), others, setting)
+    return draw_map(_step(own, say("The study's rule"), ()), others, setting)
 
 
 def _slider(inputs: Inputs, decider: Decider, kind: str) -> Iterator[Step]:
-    say, tip_m = inputs.settings.say, inputs.siting.candidates[-1].tip_height_m
-    steps = [
-        *((f"{metres}", f"{say.number(metres)} m", metres) for metres in METRES),
-        *((f"{times} * tip_height", f"{times}H", times * tip_m) for times in TIP_HEIGHTS),
+    say, tips_m = inputs.settings.say, sorted({turbine.tip_height_m for turbine in inputs.siting.candidates})
+    steps: list[tuple[str, str, tuple[float, ...]]] = [
+        *((f"{metres}", f"{say.number(metres)} m", (metres,)) for metres in METRES),
+        *((f"{times} * tip_height", f"{times}H", tuple(times * tip_m for tip_m in tips_m)) for times in TIP_HEIGHTS),
     ]
     decisions = decider.decide([inputs.siting.keeping(kind, rule) for rule, _, _ in steps], "Slider")
     for decision, (_, label, metres) in zip(decisions, steps, strict=True):
         yield _step(decision, label, metres)
 
 
-def _step(decision: Decision, label: str, distance_m: float | None) -> Step:
+def _step(decision: Decision, label: str, distances_m: tuple[float, ...]) -> Step:
     siting = decision.siting
     leeway = {kind: _leeway(siting, kind) for kind in siting.surveys if kind != WIND_AREA}
     tables = (decision.turbines, decision.new_turbines, decision.totals_by_year, decision.totals_by_area)
-    return Step(label, distance_m, *tables, totals_of(decision), leeway)
+    return Step(label, distances_m, *tables, totals_of(decision), leeway)
 
 
 def _leeway(siting: Siting, kind: str) -> Ints:

@@ -29,9 +29,10 @@ def validate(inputs: Inputs) -> Outcome:
     if compared.empty:
         why = " ".join(energy.calibration.warnings())
         raise InputError(f"{settings.fleet.measured} has no figure that can be held against the model. {why}")
+    by_turbine, compared = _errors_by(compared, "id"), compared[~compared["id"].isin(energy.calibration.nested)]
     unseen = compared[compared["use"] == UNSEEN]
     tables = {
-        "by_turbine": _errors_by(compared, "id"),
+        "by_turbine": by_turbine,
         "by_year": _errors_by(compared, "year").assign(unseen=lambda table: table["year"].isin(unseen["year"])),
         "by_month": _errors_by(compared[compared["month"] != WHOLE_YEAR], "month"),
         "periods": periods.assign(month=periods["month"].astype("Int64").mask(periods["month"] == WHOLE_YEAR)),

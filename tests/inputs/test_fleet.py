@@ -184,3 +184,31 @@ def test_an_operators_figure_that_cannot_be_right_is_refused(read, column, cell)
 def test_a_windows_letter_pasted_into_utf_8(tmp_path):
     (tmp_path / "fleet.csv").write_bytes("Längengrad;Breitengrad;kW;Windpark\n8,1;53,1;2000;".encode() + b"S\xfcd\n")
     assert read_fleet(tmp_path / "fleet.csv").turbines["farm_name"].tolist() == ["Süd"]
+
+
+def test_sizes_that_lost_their_decimal_mark_do_not_outvote_the_rating(tmp_path):
+    (tmp_path / "fleet.csv").write_text("id,lon,lat,kw,hub,rotor\na,8.1,53.1,3000,14908,11571\n")
+    turbine = read_fleet(tmp_path / "fleet.csv").turbines.iloc[0]
+    assert turbine["rated_kw"] == 3000
+    assert max(turbine["hub_height_m"], turbine["rotor_diameter_m"]) < 150
+
+
+@pytest.mark.parametrize(
+    ("header", "kept", "other"),
+    [
+        ("Technologie", "Horizontalläufer", "Solar"),
+        ("Typ", "E-82", "PV"),
+        ("state", "Nordrhein-Westfalen", "decommissioned"),
+        ("Status", "in Betrieb", "in Genehmigung"),
+    ],
+)
+def test_other_plants_and_plans_are_left_out(tmp_path, header, kept, other):
+    rows = f"id,lon,lat,kw,{header}\na,7.1,51.1,2000,{kept}\nb,7.2,51.1,2000,{other}\n"
+    (tmp_path / "fleet.csv").write_text(rows, encoding="utf-8")
+    assert read_fleet(tmp_path / "fleet.csv").left_out["id"].tolist() == ["b"]
+
+
+def test_no_system_is_inferred_for_rows_of_two_zones(tmp_path):
+    (tmp_path / "fleet.csv").write_text("id,x,y,kw\na,32500000,5800000,2000\nb,33400000,5800000,2000\n")
+    with pytest.raises(InputError, match="crs"):
+        read_fleet(tmp_path / "fleet.csv")

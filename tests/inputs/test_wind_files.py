@@ -93,6 +93,7 @@ def test_a_series_in_a_table_gives_the_energy_of_the_grid(study, form):
         ("time,wind speed\n2019-01-01 00:00,5\n", "no wind with its height"),
         ("time,ws100,lon,lat\n2019-01-01 00:00,5,8,53\n2019-01-01 00:00,5,9,53\n", "several places"),
         ("time,ws100\nsoon,5\n", 'row 2: "soon" is no time'),
+        ("time,ws100\n2019-01-01 00:00,14\n", "high for m/s"),
     ],
 )
 def test_an_unfit_table_is_refused(tmp_path, text, words):

@@ -136,6 +136,7 @@ def test_the_registers_among_the_formats(real):
         astray = fleet.turbines[fleet.turbines.to_crs(25832).distance(gpd.GeoSeries([land], crs=25832)[0]) > 30_000]
         assert len(astray) <= most
         assert astray["flags"].str.contains("outside its state|far from|whole degrees").all()
+        assert fleet.turbines["rated_kw"].max() <= 8000
     assert state.turbines["municipality"][0] == "07135053"
     headers = pd.read_csv(real / "data/formats/open_mastr_wind_column_dictionary.csv")["Column"].tolist()
     found = match_headers(headers, GLOSSARY)

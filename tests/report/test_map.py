@@ -148,8 +148,10 @@ def test_views_filters_and_layers(demo, visit):
 
     page.uncheck('[data-strategy="repower"] input')
     assert page.inner_text("#key-filter") == f"{(turbines['strategy'] != 'repower').sum()} of {len(turbines)} shown"
-    page.select_option("#year", "2037")
-    assert page.inner_text("#key-filter").startswith(f"{(turbines['repowering_year'] == 2037).sum()} of")
+    page.check('[data-strategy="repower"] input')
+    for year in (2027, 2037):
+        page.select_option("#year", str(year))
+        assert page.inner_text("#key-filter").startswith(f"{(turbines['dismantling_year'] == year).sum()} of")
 
     page.get_by_text("Layers", exact=True).click()
     for switch in ('[data-zone="residential"]', '[data-zone="dwelling"]', "#land", "#new", "#totals"):
@@ -171,6 +173,12 @@ def test_a_farm_is_found_and_its_new_turbines_name_the_old(demo, visit):
     card = click_on(page, new["lon"], new["lat"])
     assert card.locator("h2").inner_text() == new["id"]
     assert new["replaces"] in card.inner_text()
+    assert (
+        f"Settlements\t{new['required_residential_m']:,.0f} m\t{new['distance_residential_m'] // 1:,.0f} m"
+        in card.inner_text()
+    )
+    page.press("#search", "Escape")
+    card.wait_for(state="detached")
 
 
 def test_names_stay_text(hostile, visit):

@@ -6,7 +6,7 @@ import pytest
 
 from geowind import InputError, load_study
 from geowind.inputs.production import read_production
-from tests.builders import at, era5, write_farm
+from tests.builders import at, box, era5, write_farm, write_shapes
 
 TRUE_SHARE = 0.87
 CURVE = [0, 3, 6, 9, 12, 25], [0, 0, 300, 1100, 2000, 2000]
@@ -62,7 +62,7 @@ def test_the_true_wind_is_found_and_holds_for_the_long_term(calibrated, meter):
     energy = calibrated(meter.assign(id="a")).energy()
     assert energy["wind_factor"].tolist() == near(*[TRUE_SHARE] * 4, 1)
     assert energy["net_mwh"][0] == pytest.approx(MONTHS["mwh"].sum() / 1096 * 365, rel=0.003)
-    sure = "measured" if len(meter) != 8 else "neighbours"
+    sure = "measured" if len(meter) not in (8, 1) else "neighbours"
     assert energy["yield_basis"].tolist() == [sure, *["neighbours"] * 3, "raw"]
 
 
@@ -109,6 +109,32 @@ def test_a_turbine_that_stood_for_months_of_its_only_year_borrows_from_its_farm(
     assert factors(calibrated(*meters))[:3] == near(*[TRUE_SHARE] * 3)
 
 
+def test_a_total_repeated_for_each_turbine_is_not_added_up(calibrated):
+    study = calibrated(*(YEARS.assign(id=name, mwh=2 * YEARS["mwh"]) for name in "ab"))
+    assert factors(study) == [1] * 5
+    assert "shared meter" in " ".join(study.warnings)
+
+
+@pytest.mark.parametrize("ids", [{"id": "Ridge"}, {}])
+def test_a_meter_is_not_credited_to_the_part_of_its_farm_that_lies_in_the_region(calibrated, tmp_path, ids):
+    write_shapes(tmp_path / "region.gpkg", [box(-200, -200, 700, 200)])
+    study = calibrated(YEARS.assign(**ids, mwh=3 * YEARS["mwh"]), **{"region.path": "region.gpkg"})
+    assert factors(study) == [1, 1]
+    assert "partly left out" in " ".join(study.warnings)
+
+
+def test_half_a_year_booked_as_a_whole_one_is_flagged(calibrated):
+    energy = calibrated(YEARS[:1].assign(id="e", mwh=YEARS["mwh"] / 2)).energy()
+    assert energy["flags"].str.contains("far from the model").tolist() == [False] * 4 + [True]
+    assert "measured" not in set(energy["yield_basis"])
+
+
+def test_validation_counts_a_turbine_within_a_metered_farm_once(calibrated):
+    outcome = calibrated(YEARS.assign(id="a"), YEARS.assign(id="Ridge", mwh=3 * YEARS["mwh"])).validate()
+    assert outcome.summary["all"]["measured_mwh"] == pytest.approx(3 * YEARS["mwh"].sum())
+    assert len(outcome.tables["by_turbine"]) == 2
+
+
 def test_kilowatt_hours_under_mwh_calibrate_nothing(calibrated):
     study = calibrated(YEARS.assign(id="e", mwh=1000 * YEARS["mwh"]))
     assert factors(study) == [1] * 5
@@ -150,6 +176,9 @@ def test_meters_of_other_turbines_are_refused(calibrated):
         "id,year,month,mwh\nA,2024,3,1234.5\nA,2024,4,\n",
         "Produktion\n\nAnlage;Jahr;Monat;Ertrag [kWh]\nA;2024;März;1.234.500\nA;2024;April;-\n",
         "WEA\tDatum\tEinspeisung in MWh\nA\t01.03.2024\t1.234,5\nA\t01.04.2024\t\n",
+        "Nr;Anlage;Monat;Monatsertrag (kWh)\n1;A;202403;1.234.500\n2;A;202404;\n",
+        "Seriennummer;Jahr;von;bis;MWh\nA;2024;01.03.2024;31.03.2024;1234,5\nA;2024;01.04.2024;01.05.2024;\n",
+        "id;Jahr;Datum;MWh\nA;2024;31.03.2024;1234,5\nA;2024;30.04.2024;\n",
         "ID,MONTH,GWH\nA,2024-03,1.2345\nA,2024-04,n/a\n",
     ],
 )
@@ -167,9 +196,25 @@ def test_production_as_people_write_it(tmp_path, text):
         ("A,24,1,5", 'row 2: "24"'),
         ("A,2024,1,lots", '"lots"'),
         ("A,2024,1,5\nA,2024,1,6", "rows 2 and 3"),
+        ("A,2024,3,5\nA,2024,6,6\nA,2024,9,6", "quarters"),
+        ("A,2024,3,5\n,2024,4,6\n,2024,5,6", "row 3 has no id"),
     ],
 )
 def test_unfit_production_is_refused(tmp_path, rows, words):
     (tmp_path / "meters.csv").write_text(f"id,year,month,mwh\n{rows}\n")
     with pytest.raises(InputError, match=words):
         read_production(tmp_path / "meters.csv")
+
+
+@pytest.mark.parametrize("period", ["01.01.2020 - 30.09.2020", "2020 Q1", "15.01.2020-14.02.2020"])
+def test_a_period_is_not_taken_for_its_first_month(tmp_path, period):
+    (tmp_path / "meters.csv").write_text(f"id;Zeitraum;mwh\nA;{period};5\n")
+    with pytest.raises(InputError, match="row 2"):
+        read_production(tmp_path / "meters.csv")
+
+
+def test_a_sheet_for_each_turbine(tmp_path):
+    with pd.ExcelWriter(tmp_path / "meters.xlsx") as book:
+        for name in "ab":
+            YEARS.to_excel(book, sheet_name=name, index=False)
+    assert read_production(tmp_path / "meters.xlsx")["id"].tolist() == list("aaabbb")

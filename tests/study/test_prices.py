@@ -90,3 +90,18 @@ def test_prices_that_hardly_meet_the_wind_are_not_used(study, hours, words):
     summary = load_study(study, {"economics.hourly_prices": "smard.csv", "risk.draws": 20}).run().summary
     assert words in " ".join(summary["warnings"])
     assert summary["settings"]["economics"]["market_price_eur_mwh"] == 70
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [("SpotPriceDKK,SpotPriceEUR", "670,90"), ("price_FR,price_DE", "60,90"), ("price_eur_kwh", "0.09")],
+)
+def test_the_german_price_in_euros_is_found(tmp_path, headers, cells):
+    (tmp_path / "p.csv").write_text(f"time,{headers}\n2024-01-01 00:00,{cells}\n2024-01-01 01:00,{cells}\n")
+    assert read_prices([tmp_path / "p.csv"]).tolist() == pytest.approx([90, 90])
+
+
+def test_a_choice_of_prices_is_not_guessed(tmp_path):
+    (tmp_path / "p.csv").write_text("time,price_a,price_b\n2024-01-01 00:00,50,60\n2024-01-01 01:00,50,60\n")
+    with pytest.raises(InputError, match="Keep one column"):
+        read_prices([tmp_path / "p.csv"])

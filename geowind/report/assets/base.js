@@ -74,8 +74,14 @@ class Atlas {
   popup(position, content) {
     const { x, y } = this.map.getSize();
     const width = Math.min(x - 70, 400);
-    const size = { minWidth: width, maxWidth: width, maxHeight: Math.max(y - 70, 150), autoPanPadding: [8, 8] };
-    return L.popup(size).setLatLng(position).setContent(content).openOn(this.map);
+    const size = { minWidth: width, maxWidth: width, maxHeight: Math.max(y - 70, 150) };
+    const room = { autoPanPaddingTopLeft: [this.wide ? 56 : 8, 8], autoPanPaddingBottomRight: [this.wide ? 250 : 8, 8] };
+    return (this.card = L.popup({ ...size, ...room }).setLatLng(position).setContent(content).openOn(this.map));
+  }
+
+  // Whether a popup has room between the zoom buttons and the key.
+  get wide() {
+    return this.map.getSize().x > 760;
   }
 
   drawLand(pen) {
@@ -115,6 +121,17 @@ class Atlas {
       for (const part of screen.closed) part.open = true;
       this.map.invalidateSize({ animate: false });
       this.fit(whole ? this.data.bounds : screen.bounds, whole ? 12 : 0);
+      if (this.card?.isOpen()) {
+        const { x, y } = this.map.getSize();
+        this.map.panBy(this.map.latLngToContainerPoint(this.card.getLatLng()).subtract([x / 2 - 100, y - 12]), { animate: false });
+        this.card.options.maxHeight = y - 70;
+        this.card.update();
+      }
+      // Chromium would print the canvases as strokes, which some PDF viewers lose. Pixels are safe.
+      for (const canvas of document.querySelectorAll("canvas.sheet")) {
+        const context = canvas.getContext("2d");
+        context.putImageData(context.getImageData(0, 0, canvas.width, canvas.height), 0, 0);
+      }
     });
     addEventListener("afterprint", () => {
       document.documentElement.classList.remove("paper");

@@ -17,7 +17,7 @@ function card(cells) {
   const box = element("div", "", "turbine");
   box.append(
     element("h2", cells.title),
-    element("p", texts("fact").join(" · "), "quiet"),
+    element("p", texts("fact").map((text) => (text.length < 22 ? text.replaceAll(" ", "\u00a0") : text)).join(" · "), "quiet"),
     element("p", texts("reason").join(""), "reason"),
     tableOf("option"),
     texts("odds").length ? element("p", texts("odds").join(" "), "quiet") : "",

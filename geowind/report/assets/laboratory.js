@@ -21,6 +21,7 @@ function offerSlider({ steps, colours }, pick) {
 
   return (step) => {
     $("picked").textContent = steps[step].label;
+    $("span").textContent = steps[step].span && `(${steps[step].span})`;
     $("picked-mw").textContent = number(steps[step].newMw);
     const metres = steps[step].metres ?? +slider.dataset.own;
     if (metres) slider.value = metres;
@@ -32,11 +33,11 @@ function offerSlider({ steps, colours }, pick) {
 
 // Python gives each spot's leeway under the other rules: never (0), if far enough (1) or always (2).
 // What is left is to hold the typed distance against the measured one.
-function typedView({ measured, words }, column) {
+function typedView({ measured, words, steps, slid }, column, step) {
   const [select, input, answer] = [$("kind"), $("metres"), $("typed-answer")];
   if (!select) return null;
   answer.textContent = "";
-  const text = input.value.trim();
+  const text = input.value.trim().replace(/\s*m$/, "");
   if (!text) return null;
   const metres = /^(\d+|\d\d?[ .,]\d{3})$/.test(text) ? +text.replace(/\D/, "") : NaN;
   if (!(metres <= +input.dataset.most)) {
@@ -50,6 +51,7 @@ function typedView({ measured, words }, column) {
   });
   const [sure, unsure] = [0, 1].map((wanted) => classes.filter((found) => found === wanted).length);
   const lines = [fill(words.typed.answer, { some: sure + unsure, all: classes.length }), unsure ? fill(words.typed.unchecked, { n: unsure }) : ""];
-  answer.textContent = lines.join(" ").trim();
+  if (step && select.value !== slid) lines.push(words.typed.others.replace("{step}", steps[step].label));
+  answer.textContent = lines.filter(Boolean).join(" ");
   return { ...words.typed, title: fill(words.typed.title, { kind: select.selectedOptions[0].text, metres }), classes };
 }

@@ -32,12 +32,13 @@ withMap((atlas, data) => {
 
   function showTurbines() {
     const chosen = document.querySelector("[name=view]:checked");
-    state.view = typedView(data, column) ?? { ...data.views[chosen.value], classes: column(chosen.value) };
+    state.view = typedView(data, column, state.step) ?? { ...data.views[chosen.value], classes: column(chosen.value) };
     $("views").classList.toggle("idle", state.view.answer !== undefined);
-    const [strategy, change, year] = [column("strategy"), column("change"), +$("year").value];
+    const [strategy, gone, built] = ["strategy", "dismantling", "repowering"].map(column);
+    const year = +$("year").value;
     const wanted = strategyBoxes.map((box) => box.checked);
-    const passes = (row) => wanted[strategy[row]] && (!year || change[row] === year);
-    state.rows = everyone.filter(passes);
+    const passes = (row, years = built) => wanted[strategy[row]] && (!year || years[row] === year);
+    state.rows = everyone.filter((row) => passes(row, gone));
     state.built = [];
     if ($("new").checked) data.new.step.forEach((step, row) => step === state.step && passes(data.new.parent[row]) && state.built.push(row));
     showKey();
@@ -66,7 +67,7 @@ withMap((atlas, data) => {
     const step = data.steps[(state.step = at)];
     for (const name of ["headline", "built", "unchecked"]) $(name).textContent = step[name];
     $("trial").hidden = $("own-notes").hidden = at === 0;
-    $("trial-distance").textContent = step.label;
+    $("trial-distance").textContent = step.span ? `${step.label} (${step.span})` : step.label;
     document.querySelectorAll("#legend tbody tr").forEach(({ cells }, strategy) => {
       [cells[1].textContent, cells[2].textContent] = step.strategies[strategy];
     });
@@ -102,11 +103,13 @@ withMap((atlas, data) => {
     return old.row >= 0 ? () => openOld(old.row) : null;
   });
 
-  offerSearch(data, (rows) => {
+  offerSearch(data, (points, rows) => {
     atlas.map.closePopup();
-    atlas.fit(rows.map((row) => atlas.position(data.turbines, row)), 80);
-    if (rows.length === 1) openOld(rows[0]);
+    atlas.fit(rows.map((row) => atlas.position(points, row)), 80);
+    if (points === data.areas) open(points, rows[0], () => totals.card(rows[0]));
+    else if (rows.length === 1) openOld(rows[0]);
   });
+  addEventListener("keydown", ({ key }) => key === "Escape" && atlas.map.closePopup());
 
   for (const control of [...strategyBoxes, $("year"), $("new"), $("kind"), $("metres")]) control?.addEventListener("input", showTurbines);
   for (const radio of document.getElementsByName("view")) {
@@ -121,6 +124,6 @@ withMap((atlas, data) => {
 
   showStep(0);
   marks.addTo(atlas.map);
-  // Leaflet's controls lie above its popups, and would hide them.
-  atlas.map.on("popupopen popupclose", ({ type }) => document.body.classList.toggle("reading", type === "popupopen"));
+  // Leaflet's controls lie above its popups, and would hide them on a narrow map.
+  atlas.map.on("popupopen popupclose", ({ type }) => document.body.classList.toggle("reading", type === "popupopen" && !atlas.wide));
 });

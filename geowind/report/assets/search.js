@@ -1,6 +1,6 @@
 
-// Finds turbines by id and farms by name. `go` gets the rows of what the reader picks.
-function offerSearch({ turbines, phrases, words }, go) {
+// Finds turbines by id, and farms and municipalities by name. `go` gets the points and rows of what the reader picks.
+function offerSearch({ turbines, areas, phrases, words }, go) {
   const [input, list] = [$("search"), $("found")];
   let entries;
 
@@ -12,18 +12,19 @@ function offerSearch({ turbines, phrases, words }, go) {
       }
     });
     return [
+      ...areas.names.map((name, row) => ({ name, points: areas, rows: [row], note: words.area })),
       ...[...farms].map(([name, rows]) => ({ name: phrases[name], rows, note: rows.length > 1 ? fill(words.farm, { n: rows.length }) : "" })),
       ...Array.from(turbines.id, (id, row) => ({ name: phrases[id], rows: [row], note: "" })),
     ].map((entry) => ({ ...entry, key: entry.name.toLowerCase() }));
   }
 
-  function choice({ name, rows, note }) {
+  function choice({ name, points = turbines, rows, note }) {
     const button = element("button", name);
     button.append(element("span", ` ${note}`, "quiet"));
     button.addEventListener("click", () => {
       input.value = name;
       list.replaceChildren();
-      go(rows);
+      go(points, rows);
     });
     return button;
   }
@@ -33,6 +34,7 @@ function offerSearch({ turbines, phrases, words }, go) {
     const found = wanted ? (entries ??= index()).filter(({ key }) => key.includes(wanted)) : [];
     const best = [...found.filter(({ key }) => key === wanted), ...found.filter(({ key }) => key !== wanted)].slice(0, 8);
     list.replaceChildren(...(wanted && !best.length ? [element("p", words.nothingFound, "quiet")] : best.map(choice)));
+    if (found.length > best.length) list.append(element("p", fill(words.more, { n: found.length - best.length }), "quiet"));
   });
   input.addEventListener("keydown", ({ key }) => {
     if (key === "Enter") list.querySelector("button")?.click();
