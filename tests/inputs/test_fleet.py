@@ -212,3 +212,11 @@ def test_no_system_is_inferred_for_rows_of_two_zones(tmp_path):
     (tmp_path / "fleet.csv").write_text("id,x,y,kw\na,32500000,5800000,2000\nb,33400000,5800000,2000\n")
     with pytest.raises(InputError, match="crs"):
         read_fleet(tmp_path / "fleet.csv")
+
+
+@pytest.mark.parametrize("model", ["E40  6.44", "E-40/6.44", "E 40"])
+def test_a_missing_rotor_follows_from_any_spelling_of_the_type(tmp_path, model):
+    (tmp_path / "fleet.csv").write_text(f"id,lon,lat,kw,model\na,8.1,53.1,600,{model}\n")
+    turbine = read_fleet(tmp_path / "fleet.csv").turbines.iloc[0]
+    assert 40 <= turbine["rotor_diameter_m"] <= 44
+    assert "estimated from the type" in turbine["flags"]

@@ -88,3 +88,19 @@ def test_stray_rows_do_not_stretch_a_tables_extent(tmp_path):
     layer = read_layer(Source(tmp_path / "a.csv"), WINDOW)
     assert layer.extent.bounds == pytest.approx((8.2, 53.2, 8.22, 53.22))
     assert (layer.repaired, layer.unusable) == (1, 1)
+
+
+def test_heights_are_ignored(tmp_path):
+    point = {"type": "Point", "coordinates": [*moved(700).coords[0], 900]}
+    assert distance(geojson(tmp_path / "high.geojson", point)) == pytest.approx(700, abs=0.05)
+
+
+def test_an_arc_is_followed_and_not_its_chords(tmp_path):
+    x, y = Transformer.from_crs(4326, 25832, always_xy=True).transform(LON, LAT)
+    (tmp_path / "arc.gml").write_text(
+        f"""<FeatureCollection xmlns:gml="http://www.opengis.net/gml"><gml:featureMember><road><shape>
+        <gml:Curve srsName="EPSG:25832"><gml:segments><gml:Arc>
+        <gml:posList>{x - 500} {y} {x} {y + 500} {x + 500} {y}</gml:posList>
+        </gml:Arc></gml:segments></gml:Curve></shape></road></gml:featureMember></FeatureCollection>"""
+    )
+    assert distance(tmp_path / "arc.gml") == pytest.approx(500, abs=1)

@@ -21,7 +21,6 @@ function offerSlider({ steps, colours }, pick) {
 
   return (step) => {
     $("picked").textContent = steps[step].label;
-    $("span").textContent = steps[step].span && `(${steps[step].span})`;
     $("picked-mw").textContent = number(steps[step].newMw);
     const metres = steps[step].metres ?? +slider.dataset.own;
     if (metres) slider.value = metres;

@@ -67,7 +67,8 @@ withMap((atlas, data) => {
     const step = data.steps[(state.step = at)];
     for (const name of ["headline", "built", "unchecked"]) $(name).textContent = step[name];
     $("trial").hidden = $("own-notes").hidden = at === 0;
-    $("trial-distance").textContent = step.span ? `${step.label} (${step.span})` : step.label;
+    $("trial-distance").textContent = step.label;
+    $("span").textContent = step.span && `(${step.span})`;
     document.querySelectorAll("#legend tbody tr").forEach(({ cells }, strategy) => {
       [cells[1].textContent, cells[2].textContent] = step.strategies[strategy];
     });
