@@ -20,6 +20,9 @@ young,8.16,53.1,4200,135,141,2018-06-25,E-141,03454034
 STUDY = """name = "Test"
 year = 2027
 
+[map]
+slider = false
+
 [fleet]
 path = "fleet.csv"
 

@@ -13,7 +13,7 @@ from geowind.turbine import is_plausible_rotor, typical_hub_height_m, typical_ra
 from geowind.units import Floats
 
 MAX_RATED_KW = 30_000
-MAX_HUB_HEIGHT_M = 400
+MAX_HUB_HEIGHT_M, USUAL_MAX_HUB_HEIGHT_M = 400, 200
 MAX_ROTOR_M = 300
 FIRST_TURBINE_YEAR = 1975
 OFFSHORE_FLAG = "offshore: costs, funding and rules for land do not fit"
@@ -61,6 +61,7 @@ def _repair_ratings(turbines: pd.DataFrame) -> None:
     # Where rotor and tower agree with each other, it is the rating that was mistyped.
     rated_kw, proportion = turbines["rated_kw"].to_numpy(), turbines["hub_height_m"].to_numpy() / rotor_m
     outvoted = ~is_plausible_rotor(rated_kw, rotor_m) & (proportion > 0.55) & (proportion < 2)
+    outvoted &= turbines["hub_height_m"].to_numpy() <= USUAL_MAX_HUB_HEIGHT_M
     turbines["rated_kw"] = np.where(outvoted, typical_rated_kw(rotor_m).round(1), rated_kw)
     add_flag(turbines, outvoted, [f"rating estimated from the rotor (the file has {kw:g} kW)" for kw in rated_kw])
     add_flag(turbines, turbines["rated_kw"] < 100, "small turbine: the default curve and costs may not fit")

@@ -12,7 +12,7 @@ def test_a_study_runs_and_loads_styled(qgis, study):
     assert '"year": 2028' in (out / "summary.json").read_text(encoding="utf-8")
     assert done["outputs"]["OUTPUT_MAP"] == str(out / "map.html")
     assert any("Not checked" in warning and "motorway" in warning for warning in done["warnings"])
-    assert "Wind" in done["stages"]
+    assert "Repowering" in done["stages"]
     assert done["progress"] == sorted(done["progress"])
     assert len(set(done["progress"])) > 3
 

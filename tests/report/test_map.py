@@ -19,6 +19,7 @@ from geowind.report.wording import STRATEGY_LABELS
 from tests.builders import STUDY, at, box, write_farm, write_shapes
 from tests.report.conftest import HOSTILE, click_on
 
+SLIDER = {"map.slider": True, "risk.draws": 20}
 DRAWN = "[...document.querySelectorAll('.sheet')].map((sheet) => sheet.toDataURL()).join()"
 
 
@@ -68,7 +69,7 @@ def test_the_first_screen_answers_the_question(demo, visit):
 @pytest.mark.parametrize("layout", ["farm", "in_place"])
 def test_each_step_of_the_slider_equals_a_run_with_that_rule(farms, tmp_path, visit, layout):
     given = {"risk.draws": 50, "repowering.layout": layout}
-    load_study(farms, given).run().write(tmp_path / "out")
+    load_study(farms, given | SLIDER).run().write(tmp_path / "out")
     page, seen = visit(tmp_path / "out/map.html"), set()
     card = found(page, "t01")
     for rule in (400, 900, 1300, 2000, "2 * tip_height", "5 * tip_height", "10 * tip_height"):
@@ -94,7 +95,7 @@ def test_a_typed_distance_equals_the_rules_command(farms, tmp_path, visit):
     layers = """[[layers]]\nkind = "limit"\npath = "limit.gpkg"\nmax_tip_height_m = 200
     [[layers]]\nkind = "road"\npath = "road.gpkg"\ncoverage = { path = "known.gpkg" }\n"""
     farms.write_text(STUDY + layers)
-    load_study(farms, {"risk.draws": 20}).run().write(tmp_path / "out")
+    load_study(farms, SLIDER).run().write(tmp_path / "out")
     page = visit(tmp_path / "out/map.html")
     page.fill("#slider", "700")
     for kind, metres in [
@@ -188,12 +189,12 @@ def test_names_stay_text(hostile, visit):
 
 
 def test_german_words_and_numbers(study, tmp_path, visit):
-    load_study(study, {"language": "de"}).run().write(tmp_path / "out")
+    load_study(study, SLIDER | {"language": "de"}).run().write(tmp_path / "out")
     page = visit(tmp_path / "out/map.html")
     page.fill("#slider", "1200")
     assert page.locator("#legend tfoot td").all_inner_texts() == ["Alle", "3", "8,2"]
     card = found(page, "near").inner_text()
-    assert "2.000 kW" in card
+    assert "2.000\xa0kW" in card
     assert "Siedlungen\t1.200 m" in card
     assert not re.findall(
         r"\b(?:the|and|of|with|for|turbines?)\b", page.text_content("#panel").replace("_", "x") + card
@@ -209,14 +210,14 @@ def test_a_phone_needs_no_sideways_scrolling_and_paper_gets_the_whole_map(demo, 
 
 
 def test_without_layers_there_is_no_slider(study, tmp_path, visit):
-    load_study(study, {"layers": []}).run().write(tmp_path / "out")
+    load_study(study, SLIDER | {"layers": []}).run().write(tmp_path / "out")
     page = visit(tmp_path / "out/map.html")
     assert not page.locator("#slider").count()
     assert "Not checked: Settlements" in found(page, "near").inner_text()
 
 
 def test_results_show_as_a_map_in_a_notebook_and_can_be_pickled(study, tmp_path, visit):
-    results = pickle.loads(pickle.dumps(load_study(study, {"name": HOSTILE, "map.slider": False}).run()))
+    results = pickle.loads(pickle.dumps(load_study(study, {"name": HOSTILE}).run()))
     (tmp_path / "cell.html").write_text(f'<meta charset="utf-8">{results._repr_html_()}', encoding="utf-8")
     frame = visit(tmp_path / "cell.html", "iframe").frame_locator("iframe")
     assert frame.locator("body[data-ready] h1").inner_text() == HOSTILE

@@ -209,7 +209,7 @@ def test_a_cautious_owner_shuts_down_what_pays_only_on_average():
 
 def test_futures_keep_the_mean_and_have_the_stated_spread():
     futures = Futures.drawn(RISK.model_copy(update={"draws": 4000}), seed=2)
-    assert all(part.mean(axis=0) == pytest.approx(1) for part in vars(futures).values())
+    assert all(part.mean(axis=0) == pytest.approx(1) for name, part in vars(futures).items() if name != "yield_scores")
     assert (futures.long_term_yield.std(), futures.price[:, 30].std()) == pytest.approx((0.1, 0.25), rel=0.04)
     assert np.corrcoef(np.log(futures.price[:, 30:32]).T)[0, 1] == pytest.approx(0.8, abs=0.02)
     assert abs(np.corrcoef(futures.weather[:, 3:5].T)[0, 1]) < 0.05

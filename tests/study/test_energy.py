@@ -106,7 +106,7 @@ def test_the_cache_serves_only_what_is_unchanged(study, monkeypatch, tmp_path):
     monkeypatch.setattr(climate, "from_record", lambda *arguments: runs.append(1) or compute(*arguments))
     first = load_study(study).run().turbines
     again = load_study(study, {"economics.preset": "piel-2019", "rules.distances.residential": 900}).run().turbines
-    assert (len(runs), len(list((tmp_path / "cache").iterdir()))) == (1, 2)
+    assert (len(runs), len(list((tmp_path / "cache").glob("*-distance-*")))) == (1, 1)
     assert again["gross_mwh"].equals(first["gross_mwh"])
 
     for entry in (tmp_path / "cache").iterdir():

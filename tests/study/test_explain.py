@@ -13,14 +13,14 @@ FIRST_FORMAT = Path(__file__).parents[1] / "stored" / "format-1"
 @pytest.fixture
 def results(study, tmp_path):
     (study.parent / "fleet.csv").write_text(FLEET + "nowhere,,,2000,80,80,2003-06-25,V80,03454033\n")
-    load_study(study, {"map.slider": False}).run().write(tmp_path / "out")
+    load_study(study).run().write(tmp_path / "out")
     return tmp_path / "out"
 
 
 def test_the_required_distance_is_that_of_the_candidate_that_fits_best(results):
     """Twice the tip height: 2 x 170 m for the small turbine, which the house still blocks; 2 x 240 m for the large."""
     (head, _), (near, blocks) = explain(results, "near").table("rule")
-    assert (head[0], near[1], near[3], blocks) == ("New turbine on this spot: small", "340 m", "blocks", True)
+    assert (head[0], near[1], near[3], blocks) == ("Best fit on this very spot: small", "340 m", "blocks", True)
     assert explain(results, " FREE ").table("rule")[1][0][1::2] == ["480 m", "✓"]
 
 

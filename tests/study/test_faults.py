@@ -18,7 +18,7 @@ from geowind.study import cache
 from geowind.study.explain import explain
 from tests.builders import era5, moved, write_farm, write_shapes
 
-QUICK = {"risk.draws": 20, "map.slider": False}
+QUICK = {"risk.draws": 20}
 # Runs a study, and is killed on the given call of a function.
 KILLED = """
 import os, pkgutil, signal, sys, geowind
@@ -29,7 +29,7 @@ def fatal(*arguments):
         os.kill(os.getpid(), signal.SIGKILL)
     return real(*arguments)
 setattr(owner, name, fatal)
-geowind.load_study(sys.argv[1], {"year": 2031, "risk.draws": 20, "map.slider": False}).run().write(sys.argv[2])
+geowind.load_study(sys.argv[1], {"year": 2031, "risk.draws": 20}).run().write(sys.argv[2])
 """
 
 

@@ -39,7 +39,7 @@ class RunStudy(StudyAlgorithm):
         "Decides for each turbine of a study whether to run it longer, repower it or shut it down. "
         f"The log says what was assumed and what could not be checked.\n{_CHANGES}"
     )
-    STAGES = ("Layers", "Distances", "Wind", "Options", "Farms", "Break-even", "Sensitivity", "Slider", "Writing")
+    STAGES = ("Layers", "Distances", "Wind", "Repowering", "Break-even", "Sensitivity", "Slider", "Writing")
     RESULTS = (
         Result("results.gpkg", "turbines", "Turbines"),
         Result("results.gpkg", "new_turbines", "New turbines"),

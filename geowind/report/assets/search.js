@@ -12,9 +12,9 @@ function offerSearch({ turbines, areas, phrases, words }, go) {
       }
     });
     return [
-      ...areas.names.map((name, row) => ({ name, points: areas, rows: [row], note: words.area })),
       ...[...farms].map(([name, rows]) => ({ name: phrases[name], rows, note: rows.length > 1 ? fill(words.farm, { n: rows.length }) : "" })),
       ...Array.from(turbines.id, (id, row) => ({ name: phrases[id], rows: [row], note: "" })),
+      ...areas.names.map((name, row) => ({ name, points: areas, rows: [row], note: words.area })),
     ].map((entry) => ({ ...entry, key: entry.name.toLowerCase() }));
   }
 

@@ -152,6 +152,16 @@ class Planner:
         best = max(finalists, key=value)
         if best.layout.value <= 0:
             return None
+        # Two searches differ more by chance than two years do, so the years compete on the winning positions.
+        chosen = np.zeros(best.trial.places.size, dtype=bool)
+        chosen[best.layout.positions] = True
+        others = (found for starts in greedy for found in starts if found.trial.candidate == best.trial.candidate)
+        shifted = [
+            searched(found.trial, same, 1)
+            for found in others
+            if found.trial.start != best.trial.start and (same := found.usable[chosen[found.usable]]).size
+        ]
+        best = max([best, *shifted], key=value)
         settled = settle(self._ground, self._worth, farm, around, best.trial, best.layout)
         return settled if self._worth.score(settled[0].gain_eur) > 0 else None
 
