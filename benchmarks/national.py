@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -59,7 +60,9 @@ def atlite():
 
 
 def memory():
-    write_wind(FOLDER / "era5-older", older := range(YEARS[0] - 20, YEARS[0]))
+    # In another process, as a command's peak would start from that of this one.
+    with ProcessPoolExecutor(1) as pool:
+        pool.submit(write_wind, FOLDER / "era5-older", older := range(YEARS[0] - 20, YEARS[0])).result()
     timed("3-years", "energy", years(*YEARS[:3]))
     timed(f"{len(older) + len(YEARS)}-years", "energy", "wind.path=['era5', 'era5-older']")
 
@@ -87,8 +90,8 @@ def farm():
     timed("farm", "run")
 
 
-def farm_coarse():
-    timed("farm-150", "run", "repowering.search_step_m=150")
+def farm_state():
+    timed("farm-state", "run", fleet("farms", lambda table: table[table["bundesland"] == "Mecklenburg-Vorpommern"]))
 
 
 def cache():
@@ -121,6 +124,6 @@ def start():
     print(f"--help: median {sorted(seconds)[3]:.2f} s")
 
 
-PARTS = (energy, atlite, memory, rules, in_place, in_place_slider, farm, farm_coarse, cache, growth, start)
+PARTS = (energy, atlite, memory, rules, in_place, in_place_slider, farm, farm_state, cache, growth, start)
 for name in sys.argv[2:]:
     {part.__name__: part for part in PARTS}[name]()

@@ -8,7 +8,6 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +19,7 @@ from filelock import FileLock
 from geowind.errors import OutputError
 
 _SCRATCH = ".geowind-"
+_ROWS_AT_ONCE = 20_000
 # Decimal places by the end of a column's name; more would only feign precision.
 _DECIMALS = {"_eur": 0, "_mwh": 2, "_ms": 3, "_kw": 3, "_m": 3, "lon": 7, "lat": 7, "": 4}
 
@@ -95,10 +95,13 @@ def plain(table: pd.DataFrame) -> pd.DataFrame:
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """As `DataFrame.to_csv` would, in half the time."""
-    table = plain(table)
-    columns = [column.to_numpy(dtype=object, na_value=None).tolist() for _, column in table.items()]
     with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(chain([table.columns], zip(*columns, strict=True)))
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(plain(table.iloc[:0]).columns)
+        for first in range(0, len(table), _ROWS_AT_ONCE):
+            some = plain(table.iloc[first : first + _ROWS_AT_ONCE])
+            columns = [column.to_numpy(dtype=object, na_value=None).tolist() for _, column in some.items()]
+            writer.writerows(zip(*columns, strict=True))
 
 
 def write_json(content: Any, path: Path) -> None:
