@@ -69,7 +69,7 @@ def test_the_first_screen_answers_the_question(demo, visit):
 @pytest.mark.parametrize("layout", ["farm", "in_place"])
 def test_each_step_of_the_slider_equals_a_run_with_that_rule(farms, tmp_path, visit, layout):
     given = {"risk.draws": 50, "repowering.layout": layout}
-    load_study(farms, given | SLIDER).run().write(tmp_path / "out")
+    load_study(farms, SLIDER | given).run().write(tmp_path / "out")
     page, seen = visit(tmp_path / "out/map.html"), set()
     card = found(page, "t01")
     for rule in (400, 900, 1300, 2000, "2 * tip_height", "5 * tip_height", "10 * tip_height"):
