@@ -7,16 +7,14 @@ import numpy as np
 from geowind.units import Floats
 
 
-def variability(
-    months: Iterable[tuple[object, Floats, Floats]], portfolios: Floats, anchor: int
-) -> tuple[Floats, Floats]:
-    """From blocks of times, and of speed and power of the shape (site, step), keeping only sums.
+def variability(months: Iterable[tuple[np.ndarray, ...]], portfolios: Floats, anchor: int) -> tuple[Floats, Floats]:
+    """From blocks that end in speed and power of the shape (site, step), keeping only sums.
 
     Returns the mean and the standard deviation of each portfolio's power, where a portfolio is a row of weights; and
     each site's correlation of speed with the `anchor` site. A step that is missing anywhere is left out.
     """
     steps, of_power, of_speed = 0, np.zeros((2, len(portfolios))), np.zeros((3, portfolios.shape[1]))
-    for _, speed_ms, power_kw in months:
+    for *_, speed_ms, power_kw in months:
         whole = np.isfinite(speed_ms).all(axis=0)
         speed, pooled = speed_ms[:, whole].astype(float), portfolios @ power_kw[:, whole]
         steps += whole.sum()

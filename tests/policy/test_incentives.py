@@ -43,7 +43,7 @@ def test_a_small_auction_worked_out_by_hand():
 def test_variability_equals_numpy_on_the_whole_series():
     speed = np.random.default_rng(10).rayleigh(5, (3, 500)) + np.linspace(0, 9, 500)
     weights = np.array([[1, 0, 0], [0.2, 0.3, 0.5]])
-    (mean, sd), correlation = variability([(None, part, part**2) for part in np.hsplit(speed, [120])], weights, 1)
+    (mean, sd), correlation = variability([(part, part**2) for part in np.hsplit(speed, [120])], weights, 1)
     assert np.array([mean, sd]) == pytest.approx(np.array([(weights @ speed**2).mean(1), (weights @ speed**2).std(1)]))
     assert correlation == pytest.approx(np.corrcoef(speed)[1])
 
