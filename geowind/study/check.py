@@ -11,7 +11,6 @@ from geowind.inputs.trade_tax import read_multipliers
 from geowind.siting.rules import NOT_ASSESSED, SETTLEMENT_KINDS
 from geowind.study.curves import assign_curves
 from geowind.study.inputs import Inputs
-from geowind.study.meters import Meters
 
 Lines = list[str]
 
@@ -89,8 +88,8 @@ def _wind(inputs: Inputs) -> tuple[Lines, Lines]:
 
 
 def _meters(inputs: Inputs) -> tuple[Lines, Lines]:
-    assert inputs.settings.fleet and inputs.settings.fleet.measured
-    meters = Meters.read(inputs.settings.fleet.measured, inputs.fleet.turbines, inputs.fleet.incomplete_farms())
+    meters = inputs.meters
+    assert meters is not None
     years, uses = meters.periods["year"], meters.periods["use"].value_counts()
     holds = [
         f"{counted(len(years), 'figure')} of {counted(len(meters.sites), 'meter')}, {years.min()} to {years.max()}"

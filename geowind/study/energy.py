@@ -1,6 +1,6 @@
 """The energy stage: power curves, losses, ageing and site quality, on top of the wind stage."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import geopandas as gpd
@@ -73,7 +73,7 @@ def estimate_energy(
     candidates: Sequence[Candidate],
     settings: Settings,
     progress: Progress,
-    incomplete_farms: Collection[str] = (),
+    meters: Meters | None = None,
 ) -> Energy:
     """`neighbours` stand outside the study; None means that the sites are no real turbines, and cast no wakes."""
     curves = assign_curves(turbines, settings.power_curves, candidates)
@@ -95,8 +95,6 @@ def estimate_energy(
         wake = _wakes(rotors, hubs, climate, [], settings)[1][:, 0] if flat is None else flat
         return (1 - wake) * uncurtailed * losses.efficiency(named_losses)
 
-    measured = settings.fleet.measured if settings.fleet and neighbours is not None else None
-    meters = Meters.read(measured, turbines, incomplete_farms) if measured else None
     calibration = _calibration(meters, turbines, data, hubs, net_share, settings, progress) if meters else None
     factor = np.full(len(turbines), np.nan) if calibration is None else calibration.factor
     hubs = replace(hubs, factor=hubs.factor * np.nan_to_num(factor, nan=1)[:, None] * np.ones(height_m.shape))

@@ -26,6 +26,7 @@ from geowind.study.energy import Energy, estimate_energy
 from geowind.study.file import StudyFile
 from geowind.study.land.land import Land
 from geowind.study.layers import StudyLayers, load_layers
+from geowind.study.meters import Meters
 from geowind.study.progress import Progress, silent
 from geowind.study.settings import Candidate
 from geowind.study.siting import Siting, reach_m, survey, unmatched_kinds
@@ -113,6 +114,11 @@ class Inputs:
             raise InputError(f'{self.file.path} has no wind. Add [wind] with path = "era5.nc", or use `geowind rules`.')
         return WindData(self.settings.wind, sites, self.workers)
 
+    @cached_property
+    def meters(self) -> Meters | None:
+        path = self.settings.fleet.measured if self.settings.fleet else None
+        return Meters.read(path, self.fleet.turbines, self.fleet.incomplete_farms()) if path else None
+
     def energy(self, candidates: list[Candidate]) -> Energy:
         return estimate_energy(
             self.fleet.turbines.copy(),
@@ -121,7 +127,7 @@ class Inputs:
             candidates,
             self.settings,
             self.progress,
-            self.fleet.incomplete_farms(),
+            self.meters,
         )
 
     @cached_property
