@@ -33,7 +33,8 @@ def timed(label, command, *settings, options=(), cache=None):
             )
             _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, f"see {log.name}"
-    print(f"{label}: {(seconds := time.perf_counter() - start):.1f} s, {usage.ru_maxrss / 1e6:.2f} GB", flush=True)
+    seconds, busy = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
+    print(f"{label}: {seconds:.1f} s, {busy:.0f} s of processor time, {usage.ru_maxrss / 1e6:.2f} GB", flush=True)
     return seconds
 
 

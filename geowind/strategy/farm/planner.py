@@ -8,7 +8,7 @@ Several sets of rules are planned side by side. Each gets the very plan that it 
 
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -57,6 +57,15 @@ class _Course:
         return Bodies.joined([self._old.take(farm.near), *built])
 
 
+Searches = list[tuple[_Course, Future[Settled | None]]]
+
+
+def _record(searches: Searches) -> None:
+    for course, search in searches:
+        if settled := search.result():
+            course.record(*settled)
+
+
 class Planner:
     """With `hints`, a farm tries its hinted type alone, at its hinted and its earliest start, and briefly."""
 
@@ -76,13 +85,16 @@ class Planner:
     ) -> list[list[Repowering]]:
         courses = [_Course(self._old) for _ in range(rule_sets)]
         work = np.cumsum([farm.positions.size + 1 for farm in self._ground.farms])
+        running: Searches = []
         with ThreadPoolExecutor(WORKERS) as pool:
             for farm, done in zip(self._ground.farms, work / work[-1], strict=True):
                 if values := {candidate: by_start for candidate, by_start in self._paying(farm) if by_start}:
                     permits = permits_of(farm)
                     types = [Trials(self._ground, self._worth, farm, *entry, permits) for entry in values.items()]
-                    self._plan_farm(farm, types, permits.allowed, courses, pool)
+                    _record(running)  # only now, so that one farm is prepared while the one before it is searched
+                    running = self._search(farm, types, permits.allowed, courses, pool)
                 progress(done)
+            _record(running)
         return [course.repowerings for course in courses]
 
     def _paying(self, farm: Farm) -> Iterator[tuple[int, dict[int, np.ndarray]]]:
@@ -97,9 +109,9 @@ class Planner:
             values = {start: worth.of_new(candidate, start, farm.rows[0], quality) for start in starts}
             yield candidate, {start: value for start, value in values.items() if value.max() > 0}
 
-    def _plan_farm(
+    def _search(
         self, farm: Farm, types: list[Trials], allowed: Bools, courses: Sequence[_Course], pool: Executor
-    ) -> None:
+    ) -> Searches:
         """Sets of rules that allow the same here, among the same neighbours, share one search."""
         own, surroundings = self._old.take(farm.rows), dict[bytes, Callable[[Bools], Settled | None]]()
         searches, waiting = {}, []
@@ -116,9 +128,7 @@ class Planner:
             if (case := (key, permitted.tobytes())) not in searches:
                 searches[case] = pool.submit(surroundings[key], permitted)
             waiting.append((course, searches[case]))
-        for course, search in waiting:
-            if settled := search.result():
-                course.record(*settled)
+        return waiting
 
     def _best(self, farm: Farm, around: Bodies, types: list[list[Trial]], allowed: Bools) -> Settled | None:
         """One greedy pass finds each type's year, a quick search ranks the types, and a thorough one ends it."""
