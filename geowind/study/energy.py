@@ -131,20 +131,49 @@ def estimate_energy(
     prices = [] if neighbours is None else settings.economics.hourly_prices
     market = meet_the_market(prices, data, hubs.take(np.s_[:, :1]), progress)
     table = table.assign(**market.columns)
-    odd = ~table["wind_speed_ms"].between(*PLAUSIBLE_MEAN_MS)
+    site_flags, doubts = _flag_doubts(table, wind, data, [curve.remark for curve in standing], calibration, settings)
+    metered = np.isfinite(factor)
+    warnings = [*data.warnings(bool(metered.any()), bool(metered.all())), *market.warnings, *doubts]
+    by_year = _by_year(
+        turbines, wind, kept[:, 0] * losses.efficiency(named_losses) * _ageing(turbines, climate.years, settings)
+    )
+    figures = (wake, net_mwh, quality, statutory_quality[:, 0])
+    return Energy(
+        table,
+        by_year,
+        hubs,
+        climate,
+        rotors,
+        exposures,
+        *figures,
+        site_flags,
+        market.years,
+        calibration,
+        warnings,
+    )
+
+
+def _flag_doubts(
+    table: pd.DataFrame,
+    wind: WindResult,
+    data: WindData,
+    curve_remarks: list[str],
+    calibration: Calibration | None,
+    settings: Settings,
+) -> tuple[np.ndarray, list[str]]:
+    """Add to the table's flags. Gives those that hold for any turbine on each site, and the warnings."""
+    odd, height_m = ~table["wind_speed_ms"].between(*PLAUSIBLE_MEAN_MS), table["hub_height_m"].to_numpy(float)
     site = pd.DataFrame({"flags": SAMPLE_FLAG if settings.sample else ""}, index=table.index)
     for marked, remark in [*wind.flags, (odd, "implausible mean wind")]:
         add_flag(site, marked, remark)
     add_flag(table, True, site["flags"])
-    add_flag(table, True, [curve.remark for curve in standing])
+    add_flag(table, True, curve_remarks)
     if data.atlas:
-        add_flag(table, data.atlas.anchor_m(height_m[:, 0]) != height_m[:, 0], "hub is beyond the atlas's heights")
-
+        add_flag(table, data.atlas.anchor_m(height_m) != height_m, "hub is beyond the atlas's heights")
     low = (1000 * table["net_mwh"] / table["rated_kw"] < LOW_FULL_LOAD_HOURS) & (table["yield_basis"] != "measured")
     add_flag(table, low, "yield is unusually low: compare with the meter")
 
-    warnings = [*data.warnings(bool(np.isfinite(factor).any()), bool(np.isfinite(factor).all())), *market.warnings]
-    warnings += calibration.warnings() if calibration else []
+    warnings = calibration.warnings() if calibration else []
     if calibration and (odd_ids := table["id"][calibration.doubtful]).size:
         add_flag(table, calibration.doubtful, "the meter is far from the model")
         warnings.append(
@@ -160,23 +189,7 @@ def estimate_energy(
         warnings.append(f"The mean wind is implausible at {counted(odd.sum(), 'turbine')}. Check the wind's units.")
     if gappy := table["flags"].str.contains("hours are missing").sum():
         warnings.append(f"The wind has gaps at {counted(gappy, 'turbine')}; their flags give the missing share.")
-    by_year = _by_year(
-        turbines, wind, kept[:, 0] * losses.efficiency(named_losses) * _ageing(turbines, climate.years, settings)
-    )
-    figures = (wake, net_mwh, quality, statutory_quality[:, 0])
-    return Energy(
-        table,
-        by_year,
-        hubs,
-        climate,
-        rotors,
-        exposures,
-        *figures,
-        site["flags"].to_numpy(),
-        market.years,
-        calibration,
-        warnings,
-    )
+    return site["flags"].to_numpy(), warnings
 
 
 def _calibration(
