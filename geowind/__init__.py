@@ -9,6 +9,9 @@ if TYPE_CHECKING:
     from geowind.study.bid import bid
     from geowind.study.compare import compare
     from geowind.study.demo.build import demo
+    from geowind.study.lifecycle.dismantle import dismantle
+    from geowind.study.lifecycle.maintain import maintain
+    from geowind.study.lifecycle.substructure import substructure
     from geowind.study.outcome import Outcome
     from geowind.study.results import Results
     from geowind.study.study import Study, load_study
@@ -25,7 +28,10 @@ __all__ = [
     "bid",
     "compare",
     "demo",
+    "dismantle",
     "load_study",
+    "maintain",
+    "substructure",
     "value",
 ]
 
@@ -39,6 +45,7 @@ _HOMES = {
     "demo": "demo.build",
     "load_study": "study",
     "value": "value",
+    **{name: f"lifecycle.{name}" for name in ("dismantle", "maintain", "substructure")},
 }
 
 

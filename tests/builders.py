@@ -8,6 +8,8 @@ import shapely
 import xarray as xr
 from pyproj import Geod
 
+from geowind.inputs.files import PACKAGE
+
 GEOD = Geod(ellps="WGS84")
 LON, LAT = 8.1, 53.1
 
@@ -41,6 +43,10 @@ turbines = [
     { name = "small", rated_kw = 4200, rotor_diameter_m = 140, hub_height_m = 100 },
 ]
 """
+
+
+def example(name):
+    return PACKAGE / "examples" / f"{name}.toml"
 
 
 def moved(metres, bearing=0, lon=LON, lat=LAT):

@@ -13,6 +13,8 @@ FLOORS = {
     "report": 3,
     "strategy": 2,
     "policy": 2,
+    "lifecycle": 2,
+    "markets": 2,
     "wind": 1,
     "siting": 1,
     "finance": 1,

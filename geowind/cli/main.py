@@ -35,7 +35,7 @@ Scheduler = Annotated[
 ]
 InputPath = Annotated[Path, typer.Argument(metavar="FILE", help="See `geowind example`.", show_default=False)]
 RESULTS = Path("results")
-FINANCE = "Projects and auctions"
+FINANCE, LATER_LIFE = "Projects and auctions", "A turbine's later life"
 
 
 def _show_version(asked: bool) -> None:
@@ -195,24 +195,24 @@ def qgis_plugin(
     typer.echo(f"Wrote {out}. In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")
 
 
-@app.command(rich_help_panel=FINANCE)
-def value(file: InputPath, out: Out = RESULTS, assignments: Set = None) -> None:
-    """Value one project under risk, for owners and lenders."""
-    from geowind.cli import terminal
+def _add_model(name: str, group: str, purpose: str) -> None:
+    """A command that takes a file of its own, and is the function of the same name."""
 
-    with terminal.warnings_last():
-        outcome = geowind.value(file, terminal.overrides(assignments))
-    terminal.finish(outcome, out)
+    def command(file: InputPath, out: Out = RESULTS, assignments: Set = None) -> None:
+        from geowind.cli import terminal
+
+        with terminal.warnings_last():
+            outcome = getattr(geowind, name)(file, terminal.overrides(assignments))
+        terminal.finish(outcome, out)
+
+    app.command(name, help=purpose, rich_help_panel=group)(command)
 
 
-@app.command(rich_help_panel=FINANCE)
-def bid(file: InputPath, out: Out = RESULTS, assignments: Set = None) -> None:
-    """Find the best bids over repeated auction rounds."""
-    from geowind.cli import terminal
-
-    with terminal.warnings_last():
-        outcome = geowind.bid(file, terminal.overrides(assignments))
-    terminal.finish(outcome, out)
+_add_model("value", FINANCE, "Value one project under risk, for owners and lenders.")
+_add_model("bid", FINANCE, "Find the best bids over repeated auction rounds.")
+_add_model("dismantle", LATER_LIFE, "Find the cheapest network for taking turbines apart.")
+_add_model("maintain", LATER_LIFE, "Simulate maintenance strategies: availability and cost.")
+_add_model("substructure", LATER_LIFE, "Rank substructure designs by their cost and fatigue life.")
 
 
 @app.command(rich_help_panel=FINANCE)

@@ -11,7 +11,6 @@ from geowind.errors import InputError, listed
 from geowind.inputs.files import expand
 from geowind.inputs.table import Table, header_key, read_one_table
 from geowind.inputs.times import GERMAN_TIME, TIME_COLUMNS, read_times, time_header
-from geowind.inputs.values import MISSING
 
 _ANY_PRICE = ".*(price|preis).*|(eur|ct)?(per)?[km]wh"
 _GLOSSARY = {
@@ -37,11 +36,7 @@ def read_prices(paths: Sequence[Path]) -> pd.Series:
 def read_series(table: Table, header: str) -> pd.Series:
     """A column by UTC. SMARD's stamps are German local time; any others without an offset are UTC."""
     zone = GERMAN_TIME if header_key(time_header(table)) in _SMARD_HEADERS else "UTC"
-    values, times = table.numbers(header), read_times(table, zone)
-    if (odd := table.cells.index[np.isnan(values) & ~table.texts(header).str.lower().isin(MISSING)]).size:
-        raise InputError(
-            f'{table.path}, row {odd[0]}: "{table.cells[header][odd[0]]}" is not a number. Correct the cell.'
-        )
+    values, times = table.strict_numbers(header, or_empty=True), read_times(table, zone)
     if (again := table.cells.index[pd.Index(times).duplicated()]).size:
         raise InputError(
             f"{table.path}, row {again[0]} repeats an earlier time. Give stamps in UTC, or with their offset."

@@ -16,7 +16,15 @@ import pandas as pd
 from geowind.errors import InputError, listed, suggestion
 from geowind.inputs import limits
 from geowind.inputs.sheets import SEPARATORS, Row, Sheet, read_sheets, unclosed_quote
-from geowind.inputs.values import as_text, decimal_marks, marks_by_size, parse_dates, parse_number, without_unit
+from geowind.inputs.values import (
+    MISSING,
+    as_text,
+    decimal_marks,
+    marks_by_size,
+    parse_dates,
+    parse_number,
+    without_unit,
+)
 from geowind.units import Floats
 
 MAX_TITLE_ROWS = 40
@@ -92,10 +100,11 @@ class Table:
             [known[cell] if isinstance(cell, str) else parse_number(cell, mark) for cell in cells], dtype=float
         )
 
-    def strict_numbers(self, header: str) -> Floats:
-        """A column in which every row must hold a number."""
+    def strict_numbers(self, header: str, or_empty: bool = False) -> Floats:
+        """A column in which every row must hold a number; or, if allowed, say that it has none."""
         numbers = self.numbers(header)
-        if (bad := self.cells.index[np.isnan(numbers)]).size:
+        bad = self.cells.index[np.isnan(numbers)]
+        if bad := [row for row in bad if not or_empty or as_text(self.cells[header][row]).lower() not in MISSING]:
             cell = as_text(self.cells[header][bad[0]])
             raise InputError(f'{self.path}, row {bad[0]}: "{cell}" under "{header}" is not a number. Correct the cell.')
         return numbers

@@ -1,12 +1,16 @@
 """The look that all charts share."""
 
+from itertools import cycle
 from typing import Any
 
+import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, SKY, PURPLE, GREY = "#0072b2", "#d55e00", "#009e73", "#56b4e9", "#cc79a7", "#6b7278"
+PALETTE = (BLUE, ORANGE, GREEN, SKY, PURPLE, "#e69f00", GREY, "#1d2327")
 
 
 def chart(x: str = "", y: str = "", height: float = 3.3, whole_x: bool = False) -> tuple[Figure, Any]:
@@ -22,6 +26,34 @@ def chart(x: str = "", y: str = "", height: float = 3.3, whole_x: bool = False) 
     if whole_x:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure, axes
+
+
+def stacked(axes: Any, table: pd.DataFrame) -> None:
+    """A bar for each row, with a part for each column. Negative parts stack downwards."""
+    above, below = np.zeros((2, len(table)))
+    labels = [literal(str(label)) for label in table.index]
+    for (name, column), colour in zip(table.items(), cycle(PALETTE)):
+        values = column.to_numpy(dtype=float)
+        axes.bar(labels, values, 0.6, np.where(values < 0, below, above), color=colour, label=literal(str(name)))
+        above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)
+    axes.use_sticky_edges = False
+    axes.set_xlim(-0.5 - (spare := max(3 - len(labels), 0) / 2), len(labels) - 0.5 + spare)
+
+
+def lines(axes: Any, table: pd.DataFrame, style: str = "-") -> None:
+    """One for each column, over the index."""
+    for (name, column), colour in zip(table.items(), cycle(PALETTE)):
+        axes.plot(column.dropna(), style, color=colour, markersize=4, label=literal(str(name)))
+
+
+def ranges(axes: Any, table: pd.DataFrame) -> None:
+    """A row for each label: the three columns are the low end, the middle and the high end."""
+    low, middle, high = table.to_numpy(dtype=float).T
+    rows = np.arange(len(table))
+    axes.hlines(rows, low, high, color=SKY, linewidth=7)
+    axes.plot(middle, rows, "o", color=BLUE)
+    axes.set_yticks(rows, [literal(str(label)) for label in table.index])
+    axes.set_ylim(len(table) - 0.5, -0.5)
 
 
 def legend(axes: Any, columns: int = 4) -> None:

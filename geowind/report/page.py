@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -46,6 +46,21 @@ class Page:
     def write(self, path: Path) -> None:
         page = template("report.html.j2").render(page=self, style=asset("report.css"))
         path.write_text(page, encoding="utf-8")
+
+
+def worded(table: pd.DataFrame, columns: Mapping[str, Sequence[str]]) -> pd.DataFrame:
+    """Some columns as a report shows them: each with its header, or with its header and format.
+
+    >>> worded(pd.DataFrame({"a": [0.5, None]}), {"a": ("Share", "{:.0%}")})["Share"].tolist()
+    ['50%', '']
+    """
+    styled = {name: (given, "{}") if isinstance(given, str) else given for name, given in columns.items()}
+    return pd.DataFrame(
+        {
+            header: ["" if pd.isna(cell) else style.format(cell) for cell in table[name]]
+            for name, (header, style) in styled.items()
+        }
+    )
 
 
 @cache

@@ -18,6 +18,21 @@ NO_LIMIT = 1000
 
 
 @dataclass(frozen=True)
+class Upkeep:
+    """Availability and the cost of maintenance by age. From its first age on, it replaces the usual figures."""
+
+    age: Floats
+    energy_factor: Floats
+    eur_kw: Floats
+    replaced_share: float
+    """Of the usual running cost."""
+
+    def at(self, values: Floats, age: Floats) -> Floats:
+        """NaN before the first age. A row stands for the year that follows its age, and the last holds on."""
+        return np.where(age >= self.age[0], np.interp(age, self.age + 0.5, values), np.nan)
+
+
+@dataclass(frozen=True)
 class OldTurbines(PerSite):
     """`net_mwh` is before ageing. Dates are fractional years. The operator's own figures are NaN where not given."""
 
@@ -35,6 +50,8 @@ class OldTurbines(PerSite):
     price_factor: Floats | None = None
     """Each one's own market price over the fleet's."""
     yield_sd: Floats | None = None
+    dismantling_eur: Floats | None = None
+    upkeep: Upkeep | None = None
 
     def funded_years(self, year: int) -> Ints:
         """In how many calendar years from `year` on each turbine still draws funding."""
@@ -75,11 +92,16 @@ def running_on(old: OldTurbines, stops: Ints, outlook: Outlook, price_eur_mwh: F
     rated_kw = _wide(old.rated_kw)
 
     expected_mwh = _wide(old.net_mwh) * ageing(age, outlook.ageing_per_year)
+    if old.upkeep:
+        expected_mwh = expected_mwh * np.nan_to_num(old.upkeep.at(old.upkeep.energy_factor, age), nan=1)
     energy_mwh = expected_mwh * outlook.wind(years, old.yield_sd)[:, None]
 
     since_funding = time - _wide(old.funded_years(outlook.year))
     assessed = (since_funding >= 0) & (since_funding % figures.assessment_years == 0) & (time < stop)
-    dismantling = outlook.grown(figures.dismantling_eur_kw * rated_kw, figures.inflation, years + 1)
+    dismantling_eur = (
+        figures.dismantling_eur_kw * rated_kw if old.dismantling_eur is None else _wide(old.dismantling_eur)
+    )
+    dismantling = outlook.grown(dismantling_eur, figures.inflation, years + 1)
 
     years_to_depreciate = _wide(old.commissioned) + figures.depreciation_years - (years + 1)
     book_value = figures.old_capex_eur_kw * rated_kw * np.clip(years_to_depreciate / figures.depreciation_years, 0, 1)
@@ -149,7 +171,14 @@ def _opex_eur(old: OldTurbines, years: Ints, energy_mwh: Floats, outlook: Outloo
     fixed = np.where(stated, _wide(old.opex_eur) / wear(outlook.year), usual)
     per_mwh = np.where(stated, 0, _wide(look_up(figures.old_opex_eur_mwh, old.site_quality)))
     rise = outlook.grown(wear(years), figures.opex_growth, years)
-    return (fixed + per_mwh * energy_mwh) * rise * outlook.futures.old_opex
+    opex_eur = (fixed + per_mwh * energy_mwh) * rise
+    if upkeep := old.upkeep:
+        simulated_eur = _wide(old.rated_kw) * upkeep.at(upkeep.eur_kw, years + 0.5 - _wide(old.commissioned))
+        mixed = (1 - upkeep.replaced_share) * opex_eur / wear(years) + outlook.grown(
+            simulated_eur, figures.opex_growth, years
+        )
+        opex_eur = np.where(stated | np.isnan(simulated_eur), opex_eur, mixed)
+    return opex_eur * outlook.futures.old_opex
 
 
 def _wide(per_site: np.ndarray) -> np.ndarray:

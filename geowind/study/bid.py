@@ -1,6 +1,5 @@
 """`geowind bid`: the best bids over repeated auction rounds."""
 
-import logging
 import math
 from collections.abc import Mapping
 from functools import partial
@@ -15,14 +14,12 @@ from geowind.errors import InputError
 from geowind.finance.discounting import discount_factors
 from geowind.finance.distributions import Distribution
 from geowind.inputs.auctions import read_rounds
-from geowind.inputs.toml import validate
 from geowind.policy import bidding, clearing
 from geowind.report.pages.bid import bid_page
 from geowind.schema import NonNegative, Positive, Rate, Section, Share
-from geowind.study.file import paths_in, read_with_overrides
+from geowind.study.model_file import Job, ModelFile
 from geowind.study.outcome import Outcome
-from geowind.study.settings import File, Name
-from geowind.study.summary import FORMAT_VERSION, provenance, relative
+from geowind.study.settings import File
 from geowind.units import Floats
 
 # Dependent rounds need a table of every price against every other, so their prices are coarser.
@@ -49,9 +46,7 @@ class Learning(Section):
         return self
 
 
-class BidFile(Section):
-    name: Name
-    note: str = ""
+class BidFile(ModelFile):
     marginal_cost_eur_mwh: Price
     net_mwh: Positive
     funded_years: Annotated[int, Field(ge=1, le=50)] = 20
@@ -75,8 +70,8 @@ class BidFile(Section):
 
 def bid(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Outcome:
     """Find the best bids for the auctions that a file describes."""
-    path = Path(path)
-    file = validate(BidFile, read_with_overrides(path, overrides or {}), path)
+    job = Job(BidFile, path, overrides)
+    file = job.file
     step = max(file.step_eur_mwh, math.ceil(10 * file.ceiling_eur_mwh / MAX_STATES) / 10 if file.past_rounds else 0)
     prices = np.arange(file.ceiling_eur_mwh, step / 2, -step)[::-1].round(6)
     chances, past, walk, warnings = _chances(file, prices)
@@ -92,15 +87,13 @@ def bid(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Outcome
         [_table(name, bids, prices, chances, worth_mwh) for name, bids in strategies.items()], ignore_index=True
     )
 
-    if strategies["pay_as_bid"].chance_by_round[-1] < 0.01:
-        warnings.append("The clearing price is almost never above the marginal cost, so no bid is worth placing.")
-    warnings = [file.note, *warnings] if file.note else warnings
-    for warning in warnings:
-        logging.getLogger("geowind").warning("%s", warning)
-    inputs = [path, *paths_in(file.model_dump())]
-    summary = {
-        "format_version": FORMAT_VERSION,
-        **file.model_dump(include={"name", "marginal_cost_eur_mwh"}),
+    job.warnings += warnings
+    job.warn(
+        "The clearing price is almost never above the marginal cost, so no bid is worth placing.",
+        strategies["pay_as_bid"].chance_by_round[-1] < 0.01,
+    )
+    figures = {
+        "marginal_cost_eur_mwh": cost,
         **{
             name: {
                 "bids_eur_mwh": [None if np.isnan(price) else price for price in bids.bid.tolist()],
@@ -111,11 +104,8 @@ def bid(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Outcome
             for name, bids in strategies.items()
         },
         "walk": walk,
-        "warnings": warnings,
-        "settings": relative(file.model_dump(exclude_none=True), path.parent),
-        **provenance(None, inputs, path.parent),
     }
-    return Outcome(summary, {"bids": table}, partial(bid_page, summary, table, past), inputs)
+    return job.outcome(figures, {"bids": table}, partial(bid_page, past))
 
 
 def _chances(

@@ -11,6 +11,7 @@ from geowind.inputs.trade_tax import read_multipliers
 from geowind.siting.rules import NOT_ASSESSED, SETTLEMENT_KINDS
 from geowind.study.curves import assign_curves
 from geowind.study.inputs import Inputs
+from geowind.study.sites import own_dismantling, own_upkeep
 
 Lines = list[str]
 
@@ -125,6 +126,11 @@ def _economics(inputs: Inputs) -> tuple[Lines, Lines]:
     if economics.trade_tax_table:
         known = inputs.fleet.turbines["municipality"].isin(read_multipliers(economics.trade_tax_table))
         holds.append(f"trade-tax multipliers for {known.sum():,} of {counted(len(known), 'turbine')}")
+    if economics.dismantling_table:
+        known = ~own_dismantling(inputs.fleet.turbines, inputs.settings)[1]
+        holds.append(f"dismantling costs for {known.sum():,} of {counted(len(known), 'turbine')}")
+    if upkeep := own_upkeep(inputs.settings):
+        holds.append(f"availability and upkeep for the ages {upkeep.age[0]:g} to {upkeep.age[-1]:g}")
     if economics.hourly_prices:
         prices = read_prices(price_files(economics.hourly_prices))
         holds.append(

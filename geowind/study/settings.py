@@ -6,7 +6,16 @@ import unicodedata
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    field_validator,
+    model_validator,
+)
 
 from geowind.errors import suggestion
 from geowind.inputs.atlas import AtlasLevel
@@ -42,11 +51,18 @@ def _kind(name: str) -> str:
     return unicodedata.normalize("NFKC", name).lower()
 
 
-def _as_list(given: Any) -> Any:
+def as_list(given: Any) -> Any:
     return given if isinstance(given, list | tuple) else [given]
 
 
+def _itself_or_file(given: Any, check: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+    return _beside_the_study(given, info) if isinstance(given, str | Path) else check(given)
+
+
+or_file = WrapValidator(_itself_or_file)
+"""Marks a key that may hold the path of a file in place of its content."""
 File = Annotated[Path, BeforeValidator(_beside_the_study)]
+Files = Annotated[list[File], BeforeValidator(as_list)]
 Kind = Annotated[str, AfterValidator(_kind)]
 Crs = Annotated[str, BeforeValidator(lambda given: f"EPSG:{given}" if isinstance(given, int) else given)]
 Name = Annotated[str, Field(coerce_numbers_to_str=True)]
@@ -80,7 +96,7 @@ class LayerSettings(Area):
     catalogue: Literal["osm", "geofabrik", "corine", "alkis"] | None = None
     x: str | None = None
     y: str | None = None
-    values: Annotated[tuple[int, ...], BeforeValidator(_as_list)] | None = None
+    values: Annotated[tuple[int, ...], BeforeValidator(as_list)] | None = None
     width_m: Annotated[NonNegative, Field(le=2000)] = 0
     max_tip_height_m: Positive | None = None
     coverage: Area | None = None
@@ -104,7 +120,7 @@ class FleetSettings(Section):
     columns: dict[str, str] = Field(default_factory=dict)
     power_curves: dict[str, File] = Field(default_factory=dict)
     measured: File | None = None
-    calibration_years: Annotated[list[int], BeforeValidator(_as_list)] | None = None
+    calibration_years: Annotated[list[int], BeforeValidator(as_list)] | None = None
 
     @field_validator("columns")
     @classmethod
@@ -135,7 +151,7 @@ AtlasEntry = Annotated[AtlasFiles, BeforeValidator(lambda given: given if isinst
 
 
 class WindSettings(Section):
-    path: Annotated[list[File], BeforeValidator(_as_list)] = Field(default_factory=list)
+    path: Files = Field(default_factory=list)
     atlas: dict[Annotated[float, Field(ge=5, le=500)], AtlasEntry] = Field(default_factory=dict)
     direction_convention: Literal["meteorological", "math"] = "meteorological"
     interpolation: Literal["loess", "bilinear", "nearest"] = "loess"
@@ -235,7 +251,10 @@ class RepoweringSettings(Section):
 class EconomicSettings(Economics):
     preset: str = ECONOMIC_PRESETS[0]
     trade_tax_table: File | None = None
-    hourly_prices: Annotated[list[File], BeforeValidator(_as_list)] = Field(default_factory=list)
+    dismantling_table: File | None = None
+    upkeep_table: File | None = None
+    upkeep_share: Annotated[float, Field(ge=0, le=1)] = 0.5
+    hourly_prices: Files = Field(default_factory=list)
 
 
 class IncentiveSettings(Section):

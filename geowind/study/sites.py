@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from geowind.finance.funding import cohort_funding, fractional_year, funding_end
+from geowind.inputs.later_life import read_dismantling, read_upkeep
 from geowind.inputs.presets import read_funding_law
 from geowind.inputs.trade_tax import read_multipliers
 from geowind.strategy.new_turbines import NewTurbines
-from geowind.strategy.old_turbines import OldTurbines
+from geowind.strategy.old_turbines import OldTurbines, Upkeep
 from geowind.strategy.outlook import Outlook
 from geowind.strategy.risk import Futures
 from geowind.study.energy import Energy
@@ -25,6 +26,15 @@ def trade_tax(table: pd.DataFrame, settings: Settings) -> tuple[Floats, Bools]:
     path = settings.economics.trade_tax_table
     found = table["municipality"].map(read_multipliers(path) if path else {}).to_numpy(dtype=float)
     return np.nan_to_num(found, nan=settings.economics.trade_tax_multiplier), np.isnan(found) & (path is not None)
+
+
+def own_dismantling(table: pd.DataFrame, settings: Settings) -> tuple[Floats | None, Bools]:
+    """Each turbine's cost if a table of them is given, and which turbines it lacks."""
+    figures = settings.economics
+    if figures.dismantling_table is None:
+        return None, np.zeros(len(table), dtype=bool)
+    found = table["id"].map(read_dismantling(figures.dismantling_table, settings.year, figures.inflation)).astype(float)
+    return found.fillna(figures.dismantling_eur_kw * table["rated_kw"]).to_numpy(), found.isna().to_numpy()
 
 
 def last_funded_day(table: pd.DataFrame, outlook: Outlook) -> pd.Series:
@@ -57,6 +67,8 @@ def old_turbines(energy: Energy, settings: Settings, outlook: Outlook) -> OldTur
         right_end=np.fmin.reduce([stated(end) for end in ("lease_end", "permit_end", "retired")]),
         yield_sd=table["yield_sd"].to_numpy(),
         price_factor=_price_factor(energy),
+        dismantling_eur=own_dismantling(table, settings)[0],
+        upkeep=own_upkeep(settings),
     )
 
 
@@ -74,6 +86,14 @@ def new_turbines(
         NewTurbines(turbine, net_mwh[:, variant], quality[:, variant], region, multiplier, spread)
         for variant, turbine in enumerate(settings.candidates(), 1)
     ]
+
+
+def own_upkeep(settings: Settings) -> Upkeep | None:
+    figures = settings.economics
+    if figures.upkeep_table is None:
+        return None
+    age, availability, eur_kw = read_upkeep(figures.upkeep_table, settings.year, figures.opex_growth)
+    return Upkeep(age, availability / (1 - settings.energy.losses.availability), eur_kw, figures.upkeep_share)
 
 
 def _price_factor(energy: Energy) -> Floats | None:

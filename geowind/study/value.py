@@ -10,7 +10,6 @@ from typing import Any
 import pandas as pd
 
 from geowind.errors import InputError
-from geowind.inputs.curves import read_curve, read_library
 from geowind.inputs.toml import validate
 from geowind.report.cash_flow_sheet import write_cash_flows
 from geowind.report.pages.value import value_page
@@ -18,10 +17,10 @@ from geowind.strategy.project.figures import Appraisal, appraise
 from geowind.strategy.project.model import ProjectModel
 from geowind.strategy.project.statement import statement
 from geowind.strategy.project.terms import ProjectTerms
+from geowind.study.curves import curve_of
 from geowind.study.file import read_with_overrides
 from geowind.study.outcome import Outcome
 from geowind.study.summary import FORMAT_VERSION, provenance
-from geowind.wind.curve_library import find_curve, maker_of
 from geowind.wind.power_curve import PowerCurve
 
 _LOG = logging.getLogger("geowind")
@@ -33,7 +32,8 @@ def value(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Outco
     cases = _read_cases(path, overrides or {})
     appraisals, figures, warnings = {}, {}, []
     for name, terms in cases.items():
-        curve, case = _power_curve(terms, path), f"{name}: " if len(cases) > 1 else ""
+        curve = None if terms.energy.weibull_a_ms is None else curve_of(terms.turbines, path.parent)
+        case = f"{name}: " if len(cases) > 1 else ""
         try:
             appraisals[name] = appraise(ProjectModel(terms, curve.power_kw if curve else None))
         except InputError as error:
@@ -85,15 +85,6 @@ def _merged(base: Any, changes: Any) -> Any:
     if not isinstance(base, dict) or not isinstance(changes, dict) or "distribution" in changes:
         return changes
     return base | {key: _merged(base.get(key), change) for key, change in changes.items()}
-
-
-def _power_curve(terms: ProjectTerms, path: Path) -> PowerCurve | None:
-    turbines = terms.turbines
-    if terms.energy.weibull_a_ms is None or turbines.rotor_diameter_m is None:
-        return None
-    if turbines.power_curve:
-        return read_curve(path.parent / turbines.power_curve, turbines.rated_kw, turbines.rotor_diameter_m)
-    return find_curve(read_library(), maker_of(turbines.model, ""), turbines.rated_kw, turbines.rotor_diameter_m)
 
 
 def _figures(appraisal: Appraisal, curve: PowerCurve | None) -> dict[str, Any]:

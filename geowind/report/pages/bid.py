@@ -1,5 +1,6 @@
 """The report of `geowind bid`."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -11,7 +12,8 @@ from geowind.report.wording import money
 PRICING = {"pay_as_bid": "Pay as bid", "uniform": "Uniform price", "uniform_at_cost": "Uniform price, bidding the cost"}
 
 
-def bid_page(summary: dict[str, Any], bids: pd.DataFrame, past: pd.DataFrame | None) -> Page:
+def bid_page(past: pd.DataFrame | None, summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Page:
+    bids = tables["bids"]
     parts = [
         Part("The pricing rules side by side", table=comparison(summary), headline=True),
         Part("Bids by round", "A bid is placed only if all before it have lost.", _bids(summary, bids), _rounds(bids)),

@@ -1,0 +1,1 @@
+"""Maintenance strategies under failures and weather (Walgern et al. 2017)."""

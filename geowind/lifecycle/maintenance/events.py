@@ -1,0 +1,220 @@
+"""One life of a farm, event by event. Time is in hours from its start.
+
+Each component runs through a cycle: it wears out, is inspected, its spare is ordered, and it is replaced. Crews and
+vessels take the jobs in the order in which they come due. Regular service has its own people.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from geowind.units import HOURS_PER_YEAR, Bools, Floats, Ints
+
+PARTS, VESSELS, LABOUR, DOWN_HOURS, LOST, REPLACEMENTS = range(6)
+_INSPECT, _REPLACE = range(2)
+_LIFE, _DELAY, _DETECTION, _ALARM = range(4)
+_loop = numba.njit(cache=True, nogil=True, error_model="numpy")
+
+
+class Farm(NamedTuple):
+    """`components` and `vessels` are arrays of records."""
+
+    turbines: int
+    age_hours: float
+    components: np.ndarray
+    vessels: np.ndarray
+    crews: int
+    crew_vessel: int
+    response_hours: float
+    services_due: Floats
+    """By (turbine, service)."""
+    service_hours: float
+    service_eur: float
+    detected_share: float
+    mean_alarm_hours: float
+
+
+class Clock(NamedTuple):
+    """Hour by hour."""
+
+    may_begin: Bools
+    shift_left: Ints
+    """Hours to the end of the shift; 0 outside one."""
+    wage_eur: Floats
+    """Of a whole crew."""
+
+
+@_loop
+def live(farm: Farm, clock: Clock, wind_ms: Floats, earned_eur: Floats, key: int, books: Floats) -> None:
+    """Add up `books` (figure, year). `earned_eur` is what a running turbine has earned by the start of each hour."""
+    end = float(wind_ms.size)
+    stops = [(0, 0.0, 0.0)]
+    days_used = np.zeros((farm.vessels.size, wind_ms.size // 24 + 1), np.bool_)
+    crews_free, vessels_free = np.zeros(farm.crews), np.zeros((farm.vessels.size, farm.vessels["count"].max() + 1))
+
+    jobs = [(end, 0, 0, 0, end)]
+    for unit in range(farm.turbines * farm.components.size):
+        renewal, worn = _first_wear(farm, key, unit)
+        heapq.heappush(jobs, _call_out(farm, key, unit, renewal, worn, 0.0))
+    while jobs[0][0] < end:
+        due, unit, renewal, step, fails = heapq.heappop(jobs)
+        turbine, component = unit // farm.components.size, farm.components[unit % farm.components.size]
+        vessel, hours = (
+            (farm.crew_vessel, component.inspect_hours)
+            if step == _INSPECT
+            else (component.vessel, component.replace_hours)
+        )
+        crew, hull = crews_free.argmin(), vessels_free[vessel, : max(farm.vessels[vessel].count, 1)].argmin()
+        ready = max(due, crews_free[crew], vessels_free[vessel, hull])
+        began, done, back = _visit(farm, clock, wind_ms, vessel, ready, hours, turbine, stops, days_used, books)
+        crews_free[crew], vessels_free[vessel, hull] = back, back if farm.vessels[vessel].count else 0.0
+        if step == _INSPECT and done + component.lead_hours < end:
+            heapq.heappush(jobs, (done + component.lead_hours, unit, renewal, _REPLACE, fails))
+        elif step == _INSPECT:
+            stops.append((turbine, fails, end))
+        else:
+            stops.append((turbine, min(fails, began), done))
+            if began < end:
+                books[PARTS, _year(began)] += component.part_eur
+                books[REPLACEMENTS, _year(began)] += 1
+            worn = done + _weibull(component.scale_hours, component.shape, _chance(key, unit, renewal + 1, _LIFE))
+            heapq.heappush(jobs, _call_out(farm, key, unit, renewal + 1, worn, done))
+    for _, unit, _, _, fails in jobs:
+        stops.append((unit // farm.components.size, fails, end))
+
+    for turbine in range(farm.turbines):
+        for due in farm.services_due[turbine]:
+            hours = farm.service_hours
+            began, _, _ = _visit(farm, clock, wind_ms, farm.crew_vessel, due, hours, turbine, stops, days_used, books)
+            if began < end:
+                books[PARTS, _year(began)] += farm.service_eur
+    _book_stops(stops, earned_eur, books)
+
+
+@_loop
+def _first_wear(farm: Farm, key: int, unit: int) -> tuple[int, float]:
+    """How often a component has been renewed, and when it wears out: given its own age, or else the turbine's."""
+    component = farm.components[unit % farm.components.size]
+    scale, shape = component.scale_hours, component.shape
+    if component.age_hours >= 0:
+        hazard = (component.age_hours / scale) ** shape - np.log(_chance(key, unit, 0, _LIFE))
+        return 0, scale * hazard ** (1 / shape) - component.age_hours
+    renewal, renewed = 0, -farm.age_hours
+    while True:
+        worn = renewed + _weibull(scale, shape, _chance(key, unit, renewal, _LIFE))
+        renewed = worn + _weibull(component.delay_hours, component.delay_shape, _chance(key, unit, renewal, _DELAY))
+        if renewed >= 0:
+            return renewal, worn
+        renewal += 1
+
+
+@_loop
+def _call_out(
+    farm: Farm, key: int, unit: int, renewal: int, worn: float, now: float
+) -> tuple[float, int, int, int, float]:
+    """The inspection that a failure, or an alarm before it, calls for."""
+    component = farm.components[unit % farm.components.size]
+    noticed = fails = worn + _weibull(component.delay_hours, component.delay_shape, _chance(key, unit, renewal, _DELAY))
+    if _chance(key, unit, renewal, _DETECTION) < farm.detected_share:
+        noticed = min(fails, worn - farm.mean_alarm_hours * np.log(_chance(key, unit, renewal, _ALARM)))
+    return max(noticed, now) + farm.response_hours, unit, renewal, _INSPECT, fails
+
+
+@_loop
+def _visit(
+    farm: Farm,
+    clock: Clock,
+    wind_ms: Floats,
+    number: int,
+    ready: float,
+    hours: float,
+    turbine: int,
+    stops: list[tuple[int, float, float]],
+    days_used: Bools,
+    books: Floats,
+) -> tuple[float, float, float]:
+    """Do some hours of work, in as many spells as shifts and wind allow: when it begins, is done, and all are back."""
+    vessel, end = farm.vessels[number], float(wind_ms.size)
+    if hours == 0:
+        return ready, ready, ready
+    time, began, hired = ready + vessel.mobilisation_hours, end, end
+    while hours > 0 and time < end:
+        hour, first = int(time), began == end
+        travel = vessel.travel_hours if first or not vessel.count else 0.0
+        arrives = time + travel
+        latest = end if vessel.count else min(hour + clock.shift_left[hour] - travel, end)
+        leaves = (
+            arrives
+            if first and not clock.may_begin[hour]
+            else _calm_until(wind_ms, vessel.max_wind_ms, arrives, min(arrives + hours, latest))
+        )
+        if leaves <= arrives:
+            time = hour + 1.0
+            continue
+        stops.append((turbine, arrives, leaves))
+        began, hired, hours = min(began, arrives), min(hired, time), round(hours - (leaves - arrives), 6)
+        returns = vessel.travel_hours if hours <= 0 or not vessel.count else 0.0
+        _pay_crew(clock.wage_eur, time, min(leaves + returns, end), books)
+        if not vessel.count and not days_used[number, hour // 24]:
+            days_used[number, hour // 24] = True
+            books[VESSELS, _year(time)] += vessel.day_rate_eur
+        time = leaves + (returns if hours > 0 else 0.0)
+    if began < end:
+        days = np.ceil((vessel.mobilisation_hours + time - hired + vessel.travel_hours) / 24) if vessel.count else 0.0
+        books[VESSELS, _year(began)] += vessel.trip_eur + days * vessel.day_rate_eur
+    return began, time, time + vessel.travel_hours
+
+
+@_loop
+def _calm_until(wind_ms: Floats, limit_ms: float, start: float, latest: float) -> float:
+    time = start
+    while time < latest and wind_ms[int(time)] < limit_ms:
+        time = int(time) + 1.0
+    return min(time, latest)
+
+
+@_loop
+def _pay_crew(wage_eur: Floats, start: float, end: float, books: Floats) -> None:
+    for hour in range(int(start), int(np.ceil(end))):
+        books[LABOUR, _year(hour)] += wage_eur[hour] * (min(hour + 1, end) - max(hour, start))
+
+
+@_loop
+def _book_stops(stops: list[tuple[int, float, float]], earned_eur: Floats, books: Floats) -> None:
+    """A turbine that stands for two reasons at once stands only once."""
+    stops.sort()
+    last_turbine, booked = 0, 0.0
+    for turbine, start, end in stops:
+        booked, last_turbine = max(start, booked if turbine == last_turbine else 0.0), turbine
+        while booked < min(end, earned_eur.size - 1):
+            until = min(end, (_year(booked) + 1.0) * HOURS_PER_YEAR)
+            books[DOWN_HOURS, _year(booked)] += until - booked
+            books[LOST, _year(booked)] += _earned(earned_eur, until) - _earned(earned_eur, booked)
+            booked = until
+
+
+@_loop
+def _earned(earned_eur: Floats, time: float) -> float:
+    hour = min(int(time), earned_eur.size - 2)
+    return earned_eur[hour] + (time - hour) * (earned_eur[hour + 1] - earned_eur[hour])
+
+
+@_loop
+def _year(time: float) -> int:
+    return int(time) // HOURS_PER_YEAR
+
+
+@_loop
+def _weibull(scale: float, shape: float, chance: float) -> float:
+    return scale * (-np.log(chance)) ** (1 / shape)
+
+
+@_loop
+def _chance(key: int, unit: int, renewal: int, purpose: int) -> float:
+    """A uniform number that depends on its place alone (SplitMix64), so that all strategies meet the same wear."""
+    state = np.uint64(key) + np.uint64((unit << 32) + 4 * renewal + purpose) * np.uint64(0x9E3779B97F4A7C15)
+    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return (float((state ^ (state >> np.uint64(31))) >> np.uint64(12)) + 0.5) / 2.0**52

@@ -1,0 +1,1 @@
+"""The commands on a turbine's later life."""
