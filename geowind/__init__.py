@@ -12,6 +12,10 @@ if TYPE_CHECKING:
     from geowind.study.lifecycle.dismantle import dismantle
     from geowind.study.lifecycle.maintain import maintain
     from geowind.study.lifecycle.substructure import substructure
+    from geowind.study.markets.futures import futures
+    from geowind.study.markets.mix import mix
+    from geowind.study.markets.pool import pool
+    from geowind.study.markets.sector import sector
     from geowind.study.outcome import Outcome
     from geowind.study.results import Results
     from geowind.study.study import Study, load_study
@@ -29,8 +33,12 @@ __all__ = [
     "compare",
     "demo",
     "dismantle",
+    "futures",
     "load_study",
     "maintain",
+    "mix",
+    "pool",
+    "sector",
     "substructure",
     "value",
 ]
@@ -46,6 +54,7 @@ _HOMES = {
     "load_study": "study",
     "value": "value",
     **{name: f"lifecycle.{name}" for name in ("dismantle", "maintain", "substructure")},
+    **{name: f"markets.{name}" for name in ("futures", "mix", "pool", "sector")},
 }
 
 

@@ -8,10 +8,13 @@ import typer
 
 import geowind
 from geowind.cli.fetch import fetch
+from geowind.cli.help import GroupedHelp
 from geowind.errors import GeowindError
 
 app = typer.Typer(
     help="Run it longer, repower it or shut it down: a decision for every wind turbine. Start with `geowind demo`.",
+    cls=GroupedHelp,
+    rich_markup_mode=None,  # rich takes as long to import as all the rest
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -35,7 +38,7 @@ Scheduler = Annotated[
 ]
 InputPath = Annotated[Path, typer.Argument(metavar="FILE", help="See `geowind example`.", show_default=False)]
 RESULTS = Path("results")
-FINANCE, LATER_LIFE = "Projects and auctions", "A turbine's later life"
+EXAMPLES = sorted(path.stem for path in Path(geowind.__file__).with_name("examples").glob("*.toml"))
 
 
 def _show_version(asked: bool) -> None:
@@ -195,27 +198,31 @@ def qgis_plugin(
     typer.echo(f"Wrote {out}. In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")
 
 
-def _add_model(name: str, group: str, purpose: str) -> None:
+def _add_model(name: str, purpose: str) -> None:
     """A command that takes a file of its own, and is the function of the same name."""
 
     def command(file: InputPath, out: Out = RESULTS, assignments: Set = None) -> None:
         from geowind.cli import terminal
 
-        with terminal.warnings_last():
+        with terminal.warnings_last(), terminal.working():
             outcome = getattr(geowind, name)(file, terminal.overrides(assignments))
         terminal.finish(outcome, out)
 
-    app.command(name, help=purpose, rich_help_panel=group)(command)
+    app.command(name, help=purpose)(command)
 
 
-_add_model("value", FINANCE, "Value one project under risk, for owners and lenders.")
-_add_model("bid", FINANCE, "Find the best bids over repeated auction rounds.")
-_add_model("dismantle", LATER_LIFE, "Find the cheapest network for taking turbines apart.")
-_add_model("maintain", LATER_LIFE, "Simulate maintenance strategies: availability and cost.")
-_add_model("substructure", LATER_LIFE, "Rank substructure designs by their cost and fatigue life.")
+_add_model("value", "Value one project under risk, for owners and lenders.")
+_add_model("bid", "Find the best bids over repeated auction rounds.")
+_add_model("dismantle", "Find the cheapest network for taking turbines apart.")
+_add_model("maintain", "Simulate maintenance strategies: availability and cost.")
+_add_model("substructure", "Rank substructure designs by their cost and fatigue life.")
+_add_model("pool", "Find the portfolio of least risk, and what pooling gains.")
+_add_model("futures", "Price wind futures, and hedge a farm with them.")
+_add_model("mix", "Find the cheapest power system for rising renewable shares.")
+_add_model("sector", "Explore the build-out under auction rules and deep uncertainty.")
 
 
-@app.command(rich_help_panel=FINANCE)
+@app.command()
 def incentives(study: StudyPath, out: Out = RESULTS, assignments: Set = None, scheduler: Scheduler = None) -> None:
     """Derive location-based incentives, and simulate the auction with and without."""
     from geowind.cli import terminal
@@ -226,12 +233,12 @@ def incentives(study: StudyPath, out: Out = RESULTS, assignments: Set = None, sc
     terminal.finish(outcome, out)
 
 
-@app.command(rich_help_panel=FINANCE)
+@app.command()
 def example(
-    name: Annotated[str, typer.Argument(help="german-farm, mexico or german-bids.", show_default=False)],
+    name: Annotated[str, typer.Argument(help=f"One of: {', '.join(EXAMPLES)}.", show_default=False)],
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put it.")] = Path(),
 ) -> None:
-    """Write a ready input for one of these commands."""
+    """Write a ready input for one of the commands below."""
     from geowind.study.templates import write_example
 
     file, command = write_example(name, folder)

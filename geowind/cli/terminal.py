@@ -5,7 +5,7 @@ import logging.handlers
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +48,12 @@ def warnings_last() -> Iterator[None]:
         logger.removeHandler(gathered)
     for record in gathered.buffer:
         _show_warning(record.getMessage())
+
+
+def working() -> AbstractContextManager[Any]:
+    """A sign of life on a terminal, for work that has no stages."""
+    log = _console(stderr=True)
+    return log.status("Working") if log.is_terminal else nullcontext()
 
 
 @contextmanager

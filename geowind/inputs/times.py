@@ -19,6 +19,8 @@ TIME_COLUMNS = {
     "clock": ("(anfang|start|uhrzeit|timeofday)(utc)?",),
 }
 GERMAN_TIME = "Europe/Berlin"
+WINTER_TIME = pd.Timedelta(hours=1)
+"""Germany's lead over UTC without summer time."""
 _STAMP = (
     r"^(?P<day>.*?)(?:[ T,]+(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::\d\d(?:\.\d+)?)?\s*(?P<half>[AP]M)?"
     r"\s*(?P<zone>Z|UTC|[+-]\d\d:?\d\d)?)?$"

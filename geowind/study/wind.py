@@ -219,3 +219,9 @@ class WindData:
                 f"{files}: most of {calendar.month_name[month + 1]} is missing from the wind at turbine "
                 f"{ids.iloc[site]}, so yields would be biased by the season. Add that month."
             )
+
+
+def by_the_hour(steps: pd.DataFrame, step_hours: float) -> pd.DataFrame:
+    """Shorter steps are averaged, and longer ones joined by straight lines. Gaps stay."""
+    hourly = steps.astype(float).resample("h").mean()
+    return hourly.interpolate(limit=int(step_hours) - 1) if step_hours >= 2 else hourly

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from geowind.chance import stream
 from geowind.errors import counted, suggestion
 from geowind.inputs.prices import price_files, read_prices
+from geowind.inputs.times import WINTER_TIME
 from geowind.lifecycle.maintenance.simulation import Setting
 from geowind.lifecycle.maintenance.terms import Strategy, Upkeep
 from geowind.schema import NonNegative, Positive, Rate, Section, Share
@@ -17,7 +18,7 @@ from geowind.study.curves import curve_of
 from geowind.study.model_file import Job, ModelFile
 from geowind.study.progress import silent
 from geowind.study.settings import Files, WindSettings, as_list
-from geowind.study.wind import WindData
+from geowind.study.wind import WindData, by_the_hour
 from geowind.study.workers import Threads
 from geowind.units import HOURS_PER_YEAR, Floats
 from geowind.wind.generated import persistent_noise, weibull_wind_ms
@@ -26,7 +27,6 @@ from geowind.wind.power_curve import SPEEDS_MS
 
 COURSES = 25
 MOST_MISSING = 0.05
-_GERMAN_CLOCK = pd.Timedelta(hours=1)
 _MONTH = pd.date_range("2001", periods=HOURS_PER_YEAR, freq="h").month.to_numpy() - 1
 
 
@@ -152,8 +152,7 @@ def _reanalysis(job: Job[MaintenanceFile], curve_kw: Floats) -> pd.DataFrame | N
     job.warnings += data.warnings()
     hubs = data.downscaled(Hubs(np.full((1, 1), farm.hub_height_m), np.zeros((1, 1), int), curve_kw[None]), silent)
     months = [pd.DataFrame({"ms": ms[0], "kw": kw[0]}, time) for time, ms, kw in data.series(hubs, silent)]
-    hourly = pd.concat(months).astype(float).resample("h").mean()
-    return hourly.interpolate(limit=int(data.record.step_hours) - 1) if data.record.step_hours >= 2 else hourly
+    return by_the_hour(pd.concat(months), data.record.step_hours)
 
 
 def _prices(job: Job[MaintenanceFile]) -> pd.DataFrame | None:
@@ -165,7 +164,7 @@ def _whole_years(job: Job[MaintenanceFile], series: pd.DataFrame | None, key: st
     """Each by (hour, column), on the German winter clock and without a 366th day."""
     if series is None:
         return {}
-    local = series.set_axis(series.index + _GERMAN_CLOCK)
+    local = series.set_axis(series.index + WINTER_TIME)
     years = {
         year: local.reindex(pd.date_range(str(year), periods=HOURS_PER_YEAR, freq="h"))
         for year in local.index.year.unique().tolist()

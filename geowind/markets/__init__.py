@@ -1,0 +1,3 @@
+"""Power markets and the wind sector."""
+
+__all__: list[str] = []

@@ -1,0 +1,48 @@
+"""Wind futures between two averse producers (Gersema 2017, chapter 3).
+
+The index is a month's mean capacity factor in per cent. A contract pays 1 EUR for each point of it and each hour.
+Arrays are by (scenario, month).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geowind.units import Floats
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    price: Floats
+    premium: Floats
+    """The price less the expected index."""
+    sold_eur: Floats
+    """By wind to conventional producers, in euros for each point."""
+
+
+def equilibrium(
+    index: Floats, wind_eur: Floats, conventional_eur: Floats, wind_aversion: float, conventional_aversion: float
+) -> Equilibrium:
+    """Where both want the same amount (eq. 3.4 and 3.6). Each maximises ``mean - aversion / 2 * variance``."""
+    wind, conventional = (_covariance(profit, index) for profit in (wind_eur, conventional_eur))
+    premium = -(wind + conventional) / (1 / wind_aversion + 1 / conventional_aversion)
+    return Equilibrium(index.mean(axis=0) + premium, premium, (premium / wind_aversion + wind) / index.var(axis=0))
+
+
+def hedge(own: Floats, index: Floats) -> tuple[Floats, Floats]:
+    """How much of the index to sell for the least variance, and the share of the variance that this removes."""
+    ratio = _covariance(own, index) / index.var(axis=0)
+    return ratio, ratio**2 * index.var(axis=0) / np.maximum(own.var(axis=0), 1e-300)
+
+
+def generation_cost_eur(residual_mw: Floats, usual_mw: Floats, usual_eur_mwh: Floats, order: float) -> Floats:
+    """An hour's cost, whose slope at the usual residual load is the usual price (eq. 3.9 and 3.11).
+
+    >>> float(generation_cost_eur(np.array(20.0), np.array(10.0), np.array(50.0), 2))
+    1000.0
+    """
+    return usual_eur_mwh * usual_mw / order * (residual_mw / usual_mw) ** order
+
+
+def _covariance(first: Floats, second: Floats) -> Floats:
+    return ((first - first.mean(axis=0)) * (second - second.mean(axis=0))).mean(axis=0)

@@ -1,0 +1,1 @@
+"""The capacity mix of a power system (Gersema 2017, chapter 4)."""

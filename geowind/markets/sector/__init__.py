@@ -1,0 +1,1 @@
+"""The wind sector under deep uncertainty (Modrakowski 2020)."""

@@ -1,0 +1,1 @@
+"""The commands on markets and the sector."""
