@@ -64,6 +64,22 @@ def era5(start="2019-01-01", hours=8760, lon=(8.0, 8.25), lat=(53.25, 53.0), mea
     )
 
 
+def write_year(path, **columns):
+    pd.DataFrame(columns, pd.date_range("2024", periods=8760, freq="h")).to_csv(path, index_label="time")
+    return str(path)
+
+
+def smard(real):
+    """The keys of [market] for the real series of 2024."""
+    folder, starts = (
+        real / "data/market",
+        {"prices": "Gro", "generation": "Realisierte_", "forecasts": "Prog", "load": "Realisierter"},
+    )
+    return {key: str(folder / f"{start}*.csv") for key, start in starts.items()} | {
+        "capacity_mw": str(next(folder.glob("Inst*")))
+    }
+
+
 def write_shapes(path, shapes, crs="EPSG:4326", **columns):
     gpd.GeoDataFrame(columns, geometry=list(shapes), crs="EPSG:4326").to_crs(crs).to_file(path)
     return path

@@ -19,7 +19,6 @@ MOST_ROUNDS = 400
 # The next trial is the one nearest to the best that could close this share of the gap.
 _AMBITION = 0.7
 _MOST_PEAKS = 50
-_THOUSANDS_PER_BILLION = 1e6
 EXCESS_EUR_MWH = 5000
 
 
@@ -30,8 +29,6 @@ class Investment:
 
 
 class Planner:
-    """Money is in billions of euros here, which keeps the small LPs well scaled."""
-
     def __init__(self, technologies: Mapping[str, Technology], rate: float, years: Sequence[Year]) -> None:
         self.yearly_eur_kw = np.array([one.yearly_eur_kw(rate) for one in technologies.values()])
         # A GW that serves one hour of one year must cost less than leaving that hour unserved.
@@ -45,6 +42,9 @@ class Planner:
         most_gw = _MOST_PEAKS * max(year.load_gw.max() for year in years)
         self.upper_gw = np.array([most_gw if one.max_gw is None else one.max_gw for one in technologies.values()])
         self.unlimited = np.array([one.max_gw is None for one in technologies.values()])
+        # Costs count in tenths of a euro per MWh here, which keeps the small LPs well scaled for any system.
+        self._unit = years[0].load_gw.sum() / 10
+        self._per_gw = 1000 * self.yearly_eur_kw / self._unit
         self._slopes, self._heights = np.empty((0, len(technologies) + 1)), np.empty(0)
 
     def invest(self, share: float, start_gw: Floats, gap: float, least_gw: Floats | float = 0.0) -> Investment:
@@ -64,16 +64,16 @@ class Planner:
     def _try(self, capacity_gw: Floats, share: float) -> float:
         with ThreadPoolExecutor(WORKERS) as pool:
             solved = list(pool.map(lambda dispatch: dispatch.solve(capacity_gw, share), self.dispatches))
-        costs, slopes = (np.array(part) / _THOUSANDS_PER_BILLION for part in zip(*solved, strict=True))
+        costs, slopes = (np.array(part) / self._unit for part in zip(*solved, strict=True))
         self._slopes = np.vstack([self._slopes, slopes])
         self._heights = np.append(self._heights, costs - slopes @ np.append(capacity_gw, share))
-        return float(self.yearly_eur_kw @ capacity_gw / 1000 + costs.mean())
+        return float(self._per_gw @ capacity_gw + costs.mean())
 
     def _planes(self, share: float) -> tuple[Floats, Floats, Floats]:
         """The objective and the inequalities, over the capacities and then each year's cost."""
         years = len(self.dispatches)
         rows = np.hstack([self._slopes[:, :-1], -np.tile(np.eye(years), (self._heights.size // years, 1))])
-        objective = np.append(self.yearly_eur_kw / 1000, np.full(years, 1 / years))
+        objective = np.append(self._per_gw, np.full(years, 1 / years))
         return objective, rows, -self._heights - share * self._slopes[:, -1]
 
     def _bounds(self, lower_gw: Floats, more: int = 0) -> list[tuple[float, float | None]]:

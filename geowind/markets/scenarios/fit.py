@@ -22,7 +22,7 @@ def resemblance(model: ScenarioModel, draws: Draws, seed: int) -> pd.DataFrame:
 
 def held_out(history: History) -> pd.DataFrame:
     """The errors in every fourth week, of a model that is fitted without those weeks."""
-    hidden = (np.arange(history.days.size) + history.days[0].dayofweek) // 7 % HELD_OUT_EVERY == HELD_OUT_EVERY - 1
+    hidden = (np.arange(history.days.size) + history.days[0].day_of_week) // 7 % HELD_OUT_EVERY == HELD_OUT_EVERY - 1
     return errors(ScenarioModel(history.without(hidden)), history.without(~hidden))
 
 

@@ -64,7 +64,7 @@ class History:
 
 def day_of_year(days: pd.DatetimeIndex) -> Ints:
     """From 0 to 364."""
-    return np.minimum(days.dayofyear.to_numpy() - 1, DAYS - 1)
+    return np.minimum(days.day_of_year.to_numpy() - 1, DAYS - 1)
 
 
 def declination(day: Ints) -> Floats:

@@ -54,7 +54,9 @@ def made_up_market(farms_mw: pd.Series | None) -> tuple[dict[Key, pd.Series], Ma
 
     series[keys.TEMPERATURE] = 10 - 9 * winter + 3 * noise("temperature", 0.99)
     daytime = special.expit(hour - 6) * special.expit(21.5 - hour)
-    series[keys.LOAD] = 46_500 + np.where(hours.dayofweek < 5, 19_000, 7_500) * daytime - 450 * series[keys.TEMPERATURE]
+    series[keys.LOAD] = (
+        46_500 + np.where(hours.day_of_week < 5, 19_000, 7_500) * daytime - 450 * series[keys.TEMPERATURE]
+    )
     series[keys.GAS] = 35 * np.exp(0.15 * noise("gas", 0.999))
     residual_mw, error_mw = series[keys.LOAD], np.zeros(hours.size)
     for key in (*_WINDS, _SOLAR):

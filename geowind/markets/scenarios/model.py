@@ -103,7 +103,7 @@ class ScenarioModel:
         capacity_mw: Mapping[Key, Floats | float],
     ) -> Floats:
         if isinstance(expected, PriceModel):
-            return expected(_drivers(key, series, days, capacity_mw), days.dayofweek >= 5)
+            return expected(_drivers(key, series, days, capacity_mw), days.day_of_week >= 5)
         if isinstance(expected, tuple):
             return expected[0] * series[Key(keys.FORECAST, key.name)] + expected[1]
         return expected[day_of_year(days)]
@@ -115,7 +115,7 @@ def _fit(key: Key, history: History, known: np.ndarray, day: Ints) -> Floats | P
     if key in (keys.DAY_AHEAD, keys.INTRADAY):
         drivers = _drivers(key, history.series, history.days, history.capacity_mw)
         return PriceModel.fitted(
-            {name: x[known] for name, x in drivers.items()}, values, history.days.dayofweek[known] >= 5
+            {name: x[known] for name, x in drivers.items()}, values, history.days.day_of_week[known] >= 5
         )
     if key.kind == keys.OUTPUT and forecast is not None:
         slope, offset = np.polyfit(forecast[known].ravel(), values.ravel(), 1).tolist()
@@ -142,7 +142,7 @@ def _drivers(key: Key, series: Series, days: pd.DatetimeIndex, capacity_mw: Mapp
 
 def _weeks_by_season(history: History) -> list[Ints]:
     """Where the whole weeks start."""
-    (mondays,) = np.nonzero(history.days.dayofweek[:-6] == 0)
+    (mondays,) = np.nonzero(history.days.day_of_week[:-6] == 0)
     mondays = mondays[history.known[mondays[:, None] + np.arange(7)].all(axis=1)]
     weeks = [mondays[_SEASON_OF_MONTH[history.days.month[mondays + 3] - 1] == season] for season in range(3)]
     for name, found in zip(SEASONS, weeks, strict=True):

@@ -18,12 +18,12 @@ _MONTHS = {
     "contracts": ("Contracts", "{:,.0f}"),
 }
 _HEDGES = {
-    "farm": "Mean of the months",
+    "farm": "Mean month",
     "hedge_ratio": ("Hedge ratio", "{:.2f}"),
-    "output_effectiveness": ("Output's variance removed", "{:.0%}"),
-    "effectiveness": ("Revenue's variance removed", "{:.0%}"),
-    "contracts": ("Contracts to sell", "{:,.1f}"),
-    "hedge_cost_eur": ("Expected cost, EUR", "{:,.0f}"),
+    "output_effectiveness": ("Output hedged", "{:.0%}"),
+    "effectiveness": ("Revenue hedged", "{:.0%}"),
+    "contracts": ("Contracts", "{:,.1f}"),
+    "hedge_cost_eur": ("Cost, EUR", "{:,.0f}"),
 }
 _INPUTS = {"aversion_factor": "Factor on both risk aversions", "cost_order": "Order of the conventional cost"}
 
@@ -33,7 +33,8 @@ def futures_page(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) ->
     curves = months.set_index("month")[["expected_index", "price"]].set_axis(["Expected index", "Price"], axis=1)
     own = summary["settings"]["own_eur_mwh"]
     hedges = (
-        "The hedge ratio is how many points a farm's capacity factor moves with one of the index. Its revenue is "
+        "The hedge ratio is how many points a farm's capacity factor moves with one of the index. Hedged is the "
+        "share of the variance that selling the contracts removes; their cost is the expected premium. The revenue is "
         + (
             "that of the market, where low prices in windy months hedge in part."
             if own == "market"

@@ -49,7 +49,7 @@ def pool_page(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Pa
         ),
     ]
     lead = (
-        f"Revenue per expected MWh in {summary['scenarios']:,} years. "
+        f"Revenue per expected MWh in {summary['scenarios']:,} years, before any cost. "
         f"The CVaR is the mean of the worst {100 * summary['alpha']:g} % of them."
     )
     return Page(summary["name"], lead, facts, summary["warnings"], parts)

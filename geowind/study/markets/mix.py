@@ -41,7 +41,7 @@ class MixFile(MarketFile):
     interest_rate: Rate
     technologies: dict[Annotated[str, Field(min_length=1)], Technology]
     potential: Potential | None = None
-    gap: Annotated[float, Field(ge=1e-8, le=0.1)] = 1e-5
+    gap: Annotated[float, Field(ge=1e-7, le=0.1)] = 1e-5
 
     @model_validator(mode="after")
     def _solvable(self) -> Self:

@@ -1,0 +1,28 @@
+"""The scenarios against SMARD's real series.
+
+Usage: python -m benchmarks.scenario_fit REAL_DATA
+"""
+
+import sys
+from pathlib import Path
+
+from geowind.markets.scenarios.fit import errors, held_out, resemblance
+from geowind.markets.scenarios.model import Draws, ScenarioModel
+from geowind.study.markets.market import read_history
+from geowind.study.markets.pool import PoolFile
+from geowind.study.model_file import Job
+from tests.builders import example, smard
+
+
+def history(**market):
+    return read_history(Job(PoolFile, example("virtual-power-plant"), {"market": market}))
+
+
+files = smard(Path(sys.argv[1]).resolve())
+whole = history(**files)
+print("2024", resemblance(ScenarioModel(whole), Draws(count=1), 1).round(3).to_string(), sep="\n")
+print("2024, every fourth week", held_out(whole).round(3).to_string(), sep="\n")
+# Only prices and forecasts are at hand for 2023.
+both = {key: files[key] for key in ("prices", "forecasts", "capacity_mw")}
+earlier, later = history(**both, last_year=2023), history(**both, first_year=2024)
+print("Fitted on 2023, against 2024", errors(ScenarioModel(earlier), later).round(3).to_string(), sep="\n")
