@@ -35,8 +35,7 @@ def pool_page(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Pa
     )
     parts = [
         market,
-        Part("The frontier", "No portfolio lies above and to the right of the line.", _frontier(frontier, assets)),
-        Part("The portfolios on it", "From the least risk to the highest expected revenue.", _weights(weights)),
+        *_frontier_parts(frontier, weights, assets),
         *others,
         scenarios_part(summary, tables),
     ]
@@ -64,6 +63,16 @@ def _table(case: dict[str, Any]) -> pd.DataFrame:
     rows += [{"asset": "Pooled as they stand", **case["as_it_stands"]}]
     rows += [{"asset": "Least risk", **best, "premium_eur_mwh": None}]
     return worded(pd.DataFrame(rows), _COLUMNS)
+
+
+def _frontier_parts(frontier: pd.DataFrame, weights: pd.DataFrame, assets: pd.DataFrame) -> list[Part]:
+    if len(frontier) == 1:
+        text = "It is one point: the least risk also has the highest expected revenue."
+        return [Part("The frontier", text, _frontier(frontier, assets))]
+    return [
+        Part("The frontier", "No portfolio lies above and to the right of the line.", _frontier(frontier, assets)),
+        Part("The portfolios on it", "From the least risk to the highest expected revenue.", _weights(weights)),
+    ]
 
 
 def _frontier(frontier: pd.DataFrame, assets: pd.DataFrame) -> Any:

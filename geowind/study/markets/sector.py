@@ -30,6 +30,8 @@ def sector(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Outc
     file, model = job.file, make_sector(job)
     job.warn("The model shows which way levers push and how hard. Its figures are no forecast.")
     replay = _replay(job, model)
+    if len(replay) and not 0.75 < (found := replay["model_awarded_mw"].sum() / replay["awarded_mw"].sum()) < 1.33:
+        job.warn(f"With the real ceilings and volumes, the model awards {found:.0%} of what was really awarded.")
     unknown, years = dict(file.uncertainties), np.arange(file.first_year, file.last_year + 1)
     ranges = {"baseline": dict(file.policy) | unknown, "exploration": dict(file.levers) | unknown}
 
