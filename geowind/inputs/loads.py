@@ -3,7 +3,7 @@
 import re
 import struct
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -69,10 +69,14 @@ def _of_openfast(path: Path, names: Sequence[str]) -> list[tuple[Floats, str]]:
 
 
 def _of_table(path: Path, names: Sequence[str]) -> list[tuple[Floats, str]]:
+    """Units stand in the headers, or in brackets in the row below them."""
     table = read_one_table(path, {name: (re.escape(header_key(name)) + ".*",) for name in names})
-    parts = {header: found for header in table.cells.columns if (found := _UNIT.fullmatch(header))}
-    known = {found[1]: header for header, found in parts.items()} | {header: header for header in parts}
-    headers = [_find(path, name, known) for name in names]
+    units = dict.fromkeys(table.cells.columns, "")
+    if len(table.cells) and all(re.fullmatch(r"[(\[].*[)\]]|", str(cell).strip()) for cell in table.cells.iloc[0]):
+        units, table = dict(table.cells.iloc[0]), replace(table, cells=table.cells[1:])
+    parts = {header: found for header, unit in units.items() if (found := _UNIT.fullmatch(f"{header}{unit}".strip()))}
+    known = {re.sub("(?i)^(zeit|t)$", _TIME, found[1]): header for header, found in parts.items()}
+    headers = [_find(path, name, known | {header: header for header in parts}) for name in names]
     return [(table.strict_numbers(header), parts[header][2] or parts[header][3] or "") for header in headers]
 
 

@@ -1,47 +1,88 @@
-"""Tables of dismantling factories and disposal sites, and of the distances between places."""
+"""Tables of turbines to dismantle, of factories and disposal sites, and of the distances between them."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from geowind.errors import InputError
-from geowind.inputs.layers import X_HEADERS, Y_HEADERS
-from geowind.inputs.table import header_key, read_one_table
+from geowind.errors import InputError, listed
+from geowind.inputs.fleet import read_fleet
+from geowind.inputs.fleet_columns import GLOSSARY
+from geowind.inputs.fleet_sources import Register, read_register
+from geowind.inputs.table import Glossary, Table, header_key, match_headers, read_one_table
 
-_PLACES = {
-    "id": ("id|name|bezeichnung",),
-    "lon": X_HEADERS,
-    "lat": Y_HEADERS,
-    "opening_eur": ("opening(cost)?(eur)?",),
-    "capacity_t": ("(capacity|kapazitaet)t?",),
-    "takes_blades": ("(takes)?blades|rotorblaetter",),
+_ID = {"id": (*GLOSSARY["id"], "name|bezeichnung|standort")}
+_PLACES = _ID | {
+    "opening_eur": ("(opening|eroeffnung|einrichtung).*",),
+    "capacity_t": ("(capacity|kapazitaet).*",),
+    "takes_blades": (".*(blade|blaetter|blatt).*",),
 }
+_YEAR = "(dismantling|decommissioning)year|rueckbau(jahr)?"
+_TURBINES = _ID | {name: GLOSSARY[name] for name in ("model", "rotor_diameter_m")} | {"year": (_YEAR, "year|jahr")}
 _LEGS = {
-    "from": ("from|von|origin|id",),
-    "to": ("to|nach|destination",),
+    "from": ("from|von|origin|start|id",),
+    "to": ("to|nach|destination|ziel",),
     "km": ("(distance|entfernung)?(in)?k?m|distance|entfernung",),
 }
 _ANSWERS = dict.fromkeys(("true", "yes", "ja", "wahr", "x", "1"), True) | dict.fromkeys(
-    ("false", "no", "nein", "falsch", "0", "", "-"), False
+    ("false", "no", "nein", "falsch", "0"), False
 )
+Rows = dict[int, dict[str, Any]]
 
 
-def read_places(path: Path) -> dict[int, dict[str, Any]]:
-    """The keys of each place, by its row."""
-    table = read_one_table(path, _PLACES)
-    remedy = 'Give it the headers "id", "lon" and "lat".'
-    places = pd.DataFrame({"id": table.texts(table.require("id", remedy))})
-    for axis in ("lon", "lat"):
-        places[axis] = table.strict_numbers(table.require(axis, remedy))
+def read_places(path: Path, crs: str | None) -> tuple[Rows, list[str]]:
+    """The keys of each place by its row, and remarks."""
+    register = read_register(path, None, crs, {})
+    table = _matched(register, _PLACES)
+    places = _points(register, table)
     for name in {"opening_eur", "capacity_t"} & set(table.columns):
-        places[name] = table.strict_numbers(table.columns[name], or_empty=True)
+        cells = table.cells.replace(r"\s*(€|EUR|t|t/a)\s*$", "", regex=True)
+        places[name] = replace(table, cells=cells).strict_numbers(table.columns[name], or_empty=True)
     if "takes_blades" in table.columns:
-        places["takes_blades"] = [_ANSWERS.get(text.lower(), text) for text in table.texts_of("takes_blades")]
+        places["takes_blades"] = [_ANSWERS.get(text.lower(), text or None) for text in table.texts_of("takes_blades")]
+    used = {*table.columns.values(), *(register.table.columns.get(axis) for axis in ("lon", "lat"))}
+    unused = [header for header in table.cells.columns if header not in used and header[:1] != "("]
+    remarks = [f"Of {path.name}, these columns are not used: {listed(unused)}."] if unused else []
+    return _rows(places), [*remarks, *table.unread(), *filter(None, [register.inferred])]
+
+
+def read_turbines_to_dismantle(path: Path, crs: str | None, earliest_year: int) -> tuple[Rows, list[str]]:
+    """The same for turbines. A table with ratings is a register, in which a bare `year` of the past is their age."""
+    register = read_register(path, None, crs, {})
+    table = _matched(register, _TURBINES)
+    years = pd.Series(np.nan, table.cells.index)
+    if header := table.columns.get("year"):
+        years[:] = table.strict_numbers(header, or_empty=True)
+        years = years if re.fullmatch(_YEAR, header_key(header)) or years.min() >= earliest_year else years * np.nan
+    if "rated_kw" not in register.table.columns:
+        turbines = _points(register, table).assign(model=table.texts_of("model"), year=years)
+        if header := table.columns.get("rotor_diameter_m"):
+            turbines["rotor_diameter_m"] = table.strict_numbers(header, or_empty=True)
+        return _rows(turbines), [*table.unread(), *filter(None, [register.inferred])]
+    fleet = read_fleet(path, crs)
+    turbines = pd.DataFrame(fleet.turbines).set_axis(fleet.rows)
+    years = years.fillna(turbines["retired"].dt.year) if "retired" in turbines else years
+    left_out = [f"Left out of the fleet: {fleet.describe_left_out()}."] if len(fleet.left_out) else []
+    keys = ["id", "lon", "lat", "model", "rated_kw", "rotor_diameter_m"]
+    return _rows(turbines[keys].assign(year=years)), [*left_out, *fleet.remarks]
+
+
+def _matched(register: Register, glossary: Glossary) -> Table:
+    return replace(register.table, columns=match_headers(list(register.table.cells.columns), glossary))
+
+
+def _points(register: Register, table: Table) -> pd.DataFrame:
+    ids = table.texts(table.require("id", 'Call the column of names "id".'))
+    return pd.DataFrame({"id": ids, "lon": register.lon, "lat": register.lat})
+
+
+def _rows(table: pd.DataFrame) -> Rows:
     return {
-        row: {key: value for key, value in place.items() if not pd.isna(value)}
-        for row, place in places.to_dict("index").items()
+        row: {key: value for key, value in cells.items() if not pd.isna(value)}
+        for row, cells in table.to_dict("index").items()
     }
 
 

@@ -43,13 +43,16 @@ class WindBins:
 
     @classmethod
     def of(cls, mean_wind_ms: Floats, width_ms: float, a_ms: float, k: float) -> "WindBins":
-        centre_ms, of_series = np.unique(width_ms * np.floor(mean_wind_ms / width_ms + 0.5), return_inverse=True)
+        # The bins are centred where the series lie, be that at 4, 6, 8 m/s or at 3, 5, 7.
+        offset = np.angle(np.exp(2j * np.pi * mean_wind_ms / width_ms).sum()) / (2 * np.pi)
+        steps, of_series = np.unique(np.floor(mean_wind_ms / width_ms - offset + 0.5), return_inverse=True)
+        centre_ms = np.bincount(of_series, mean_wind_ms) / np.bincount(of_series)
 
         def above(speed_ms: Floats) -> Floats:
             return exceedance(np.maximum(speed_ms, 0), np.asarray(a_ms), np.asarray(k))
 
         edges_ms = np.concatenate([[0], (centre_ms[1:] + centre_ms[:-1]) / 2, [np.inf]])
-        covered = above(centre_ms - width_ms / 2) - above(centre_ms + width_ms / 2)
+        covered = above(width_ms * (steps + offset - 0.5)) - above(width_ms * (steps + offset + 0.5))
         return cls(of_series, centre_ms, -np.diff(above(edges_ms)), float(covered.sum()))
 
 

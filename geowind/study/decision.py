@@ -24,7 +24,7 @@ from geowind.study.layouts.farm import ByFarm
 from geowind.study.layouts.in_place import LEAST_SPACING_ROTORS, InPlace
 from geowind.study.sensitivity import sensitivity
 from geowind.study.settings import Settings
-from geowind.study.sites import last_funded_day, make_outlook, old_turbines, own_dismantling, trade_tax
+from geowind.study.sites import about_own_tables, last_funded_day, make_outlook, old_turbines, trade_tax
 from geowind.study.siting import Siting
 from geowind.units import WGS84, Bools, Floats
 
@@ -76,7 +76,7 @@ class Decider:
         table, new = decision.turbines, decision.new_turbines
         return [
             *_concerns(table, self._outlook, _crowded(table, new), trade_tax(table, self._settings)[1], self.energy),
-            *_about_later_life(table, self._settings),
+            *about_own_tables(table, self._settings),
             *_about_the_new(new, table, self._settings),
             *_why_none_is_built(table, self._outlook),
         ]
@@ -158,17 +158,6 @@ def _about_the_new(new: pd.DataFrame, table: pd.DataFrame, settings: Settings) -
         "Add a wind_area layer, and state its coverage.": unplanned,
         f"New turbines need review for: {', '.join(f'{kind} ({count})' for kind, count in review.items())}.": review,
         'Grid limits are kept only with repowering.layout = "farm".': limited and settings.repowering.layout != "farm",
-    }
-    return [text for text, applies in remarks.items() if applies]
-
-
-def _about_later_life(table: pd.DataFrame, settings: Settings) -> list[str]:
-    ids, share = table["id"][own_dismantling(table, settings)[1]], settings.economics.upkeep_share
-    remarks = {
-        f"The dismantling table lacks {counted(len(ids), 'turbine')} ({listed(ids, most=3)}): "
-        "the default is used.": len(ids),
-        f"The upkeep table replaces the availability and an assumed {share:.0%} of the running cost of old turbines, "
-        "whatever their size. It changes their values, not the energy shown.": settings.economics.upkeep_table,
     }
     return [text for text, applies in remarks.items() if applies]
 

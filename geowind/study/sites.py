@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from geowind.errors import counted, listed
 from geowind.finance.funding import cohort_funding, fractional_year, funding_end
 from geowind.inputs.later_life import read_dismantling, read_upkeep
 from geowind.inputs.presets import read_funding_law
 from geowind.inputs.trade_tax import read_multipliers
+from geowind.strategy.economics import look_up
 from geowind.strategy.new_turbines import NewTurbines
 from geowind.strategy.old_turbines import OldTurbines, Upkeep
 from geowind.strategy.outlook import Outlook
@@ -94,6 +96,30 @@ def own_upkeep(settings: Settings) -> Upkeep | None:
         return None
     age, availability, eur_kw = read_upkeep(figures.upkeep_table, settings.year, figures.opex_growth)
     return Upkeep(age, availability / (1 - settings.energy.losses.availability), eur_kw, figures.upkeep_share)
+
+
+def about_own_tables(table: pd.DataFrame, settings: Settings) -> list[str]:
+    """What the tables of dismantling and upkeep replace: a low figure in them can overturn the decision."""
+    figures, remarks, rated_kw = settings.economics, [], table["rated_kw"]
+    dismantling_eur, lacking = own_dismantling(table, settings)
+    if dismantling_eur is not None and not lacking.all():
+        own_eur_kw = dismantling_eur[~lacking].sum() / rated_kw[~lacking].sum()
+        remarks.append(
+            f"The dismantling table's {own_eur_kw:.0f} EUR/kW replace the default of {figures.dismantling_eur_kw:.0f}."
+        )
+    if len(ids := table["id"][lacking]):
+        count = counted(len(ids), "turbine")
+        remarks.append(f"The dismantling table lacks {count} ({listed(ids, most=3)}): the default is used.")
+    if upkeep := own_upkeep(settings):
+        by_energy_eur = look_up(figures.old_opex_eur_mwh, table["site_quality"].to_numpy()) * table["net_mwh"]
+        usual_eur_kw = figures.old_opex_eur_kw + (figures.old_opex_eur_turbine + by_energy_eur).sum() / rated_kw.sum()
+        own_eur_kw, replaced_eur_kw = upkeep.eur_kw.mean(), figures.upkeep_share * usual_eur_kw
+        remarks.append(
+            f"The upkeep table's {own_eur_kw:.0f} EUR/kW a year replace {replaced_eur_kw:.0f} "
+            "of the usual running cost, and its rise with age. Check that it holds all repairs. Its availability "
+            "changes the values, not the energy shown."
+        )
+    return remarks
 
 
 def _price_factor(energy: Energy) -> Floats | None:

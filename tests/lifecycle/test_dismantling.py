@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import geowind
+from geowind.inputs.languages import read_language
 from geowind.lifecycle.dismantling.design import best_design
 from geowind.lifecycle.dismantling.routes import Network, all_routes
 from geowind.lifecycle.dismantling.terms import Component
@@ -109,6 +110,34 @@ def test_distances_come_from_a_list_or_a_matrix(tmp_path, text):
 
 
 @pytest.mark.parametrize(
+    ("columns", "cells", "year"),
+    [
+        ("year", "2032", 2032),
+        ("rated_kw,year", "2000,2032", 2032),
+        ("rated_kw,year", "2000,2003", 2021),
+        ("rated_kw,Baujahr,Rückbaujahr", "2000,2003,2030", 2030),
+    ],
+)
+def test_a_table_of_turbines_gives_their_year_and_type(tmp_path, columns, cells, year):
+    (tmp_path / "t.csv").write_text(
+        f"id,lon,lat,model,rotor_diameter_m,{columns}\nT,8,52,V80-2.0,80,{cells}\n", "utf-8"
+    )
+    outcome = geowind.dismantle(OSNABRUECK, SMALL | {"turbines": str(tmp_path / "t.csv")})
+    assert outcome.tables["dismantling"].loc[0, ["year", "tower_t"]].tolist() == [year, 287.5]
+    assert ("no dismantling_year" in outcome.summary["warnings"][-1]) == (year == 2021)
+
+
+def test_a_german_table_of_places_loses_no_figure(tmp_path):
+    header = "Name;Ostwert;Nordwert;Kapazität (t/a);Eröffnungskosten (€);Rotorblätter;Telefon"
+    (tmp_path / "f.csv").write_text(f"{header}\nWerk;431500;5772600;1.200;5.000 €;;0541\n", "cp1252")
+    outcome = geowind.dismantle(OSNABRUECK, SMALL | {"factories": str(tmp_path / "f.csv"), "crs": 25832})
+    factory = outcome.tables["places"].iloc[0]
+    assert factory[["id", "capacity_t", "opening_eur", "takes_blades"]].tolist() == ["Werk", 1200, 5000, True]
+    assert [factory["lon"], factory["lat"]] == pytest.approx([8, 52.1], abs=0.01)
+    assert "not used: Telefon" in outcome.summary["warnings"][-1]
+
+
+@pytest.mark.parametrize(
     ("changes", "text", "message"),
     [
         ({"disposal_sites.1.takes_blades": False}, "", "no disposal site takes blades"),
@@ -142,3 +171,4 @@ def test_a_runs_retired_turbines_are_dismantled_and_their_cost_goes_back_into_th
     assert values[:2].tolist() == pytest.approx((-table["dismantling_eur"] * 1.02**9).tolist())
     assert values[2] == before.turbines["value_shut_down_eur"][2]
     assert "The dismantling table lacks 1 turbine (young)" in " ".join(after.warnings)
+    assert all(read_language("de").remark(text) != text for text in after.warnings if "dismantling table" in text)

@@ -105,6 +105,21 @@ def test_a_chartered_vessel_is_paid_for_its_trip_and_each_day_begun():
     assert found.vessels_eur[:, :-1].sum() / found.replacements[:, :-1].sum() == 100 + 3 * 7  # 15 + 2 + 30 + 2 hours
 
 
+def test_a_crew_is_free_while_a_crane_is_on_its_way():
+    def availability(lead_hours, mobilisation_hours):
+        boat = {"speed_kmh": 10, "max_wind_ms": 10}
+        vessels = {"boat": boat, "crane": boat | {"count": 50, "mobilisation_hours": mobilisation_hours}}
+        return lives({"vessel": "crane", "lead_hours": lead_hours}, {"count": 1}, vessels=vessels, count=2).availability
+
+    assert availability(0, 700) == pytest.approx(availability(700, 0))
+
+
+def test_work_around_the_clock_pays_the_boat_each_day():
+    vessels = {"boat": {"speed_kmh": 10, "max_wind_ms": 10, "day_rate_eur": 1}}
+    never, service = {"life": {"scale_years": 1000, "shape": 50}}, {"per_year": 1, "hours": 120}
+    assert lives(never, vessels=vessels, service=service, turbines=1, years=1, count=1).vessels_eur.sum() == 5
+
+
 def test_old_parts_fail_at_the_rate_of_their_age():
     part = {"life": {"scale_years": 15, "shape": 2.4}, "lead_hours": 0, "replace_hours": 0}
     first_year = {"crews": {"response_hours": 0}, "years": 1, "turbines": 500}
@@ -157,6 +172,7 @@ def test_reanalysis_and_hourly_prices_meet_hour_by_hour(tmp_path):
         ({"distance_km": 400}, "needs the whole shift"),
         ({"sensitivity.distance_km": [400]}, "400 km and back"),
         ({"revenue.tariff_years": 1}, "for the years after it"),
+        ({"revenue.hourly_prices": "prices.csv"}, "would go unused"),
         ({"wind.path": "wind.nc"}, "needs turbines.lon"),
         ({"for_study": "corective"}, 'Did you mean "corrective"'),
     ],

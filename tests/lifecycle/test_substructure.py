@@ -54,6 +54,14 @@ def test_the_spread_of_a_bins_damage_is_the_standard_error_of_its_mean():
     assert (drawn.mean(), drawn.std()) == pytest.approx((4, damages.std(ddof=1) / 2), rel=0.02)
 
 
+@pytest.mark.parametrize("first_ms", [3, 3.5, 4])
+def test_wind_bins_lie_around_the_series_wherever_those_are(first_ms):
+    centres_ms = first_ms + 2 * np.arange(11)
+    bins = fatigue.WindBins.of((centres_ms[:, None] + [-0.1, 0.1]).ravel(), 2, 10, 2)
+    within = np.exp(-(((centres_ms - 1) / 10) ** 2)) - np.exp(-(((centres_ms + 1) / 10) ** 2))
+    assert bins.share[1:-1] == pytest.approx(within[1:-1])
+
+
 def test_a_tubes_cost_follows_from_its_geometry():
     rates = CostRates(steel_eur_t=1000, weld_eur_m3=1e5, coating_eur_m2=100, fixed_eur=5)
     cost = Tube(diameter_m=6, wall_mm=60, length_m=30, coated_length_m=10).cost_eur(rates)
@@ -64,7 +72,9 @@ def test_a_tubes_cost_follows_from_its_geometry():
 def write_loads(path, wind_ms, **moments_knm):
     table = pd.DataFrame({"Time": TIME, "Wind1VelX": wind_ms, **moments_knm})
     units = ["(s)", "(m/s)", *["(kN-m)"] * len(moments_knm)]
-    if path.suffix == ".csv":
+    if path.name == "20.csv":
+        path.write_text(f"{','.join(table.columns)}\n{','.join(units)}\n{table.to_csv(index=False, header=False)}")
+    elif path.suffix == ".csv":
         table.set_axis(table.columns + " " + units, axis=1).to_csv(path, index=False, sep=";", decimal=",")
     elif path.suffix == ".out":
         rows = table.to_csv(index=False, header=False, sep="\t")
@@ -85,7 +95,7 @@ def from_loads(folder, **keys):
 
 @pytest.mark.parametrize("suffix", [".csv", ".out", ".outb"])
 def test_life_is_miners_sum_over_the_wind_bins_at_the_worst_spot(tmp_path, suffix):
-    for wind_ms, range_mpa in ((9, 0), (21, 50)):
+    for wind_ms, range_mpa in ((10, 0), (20, 50)):
         moment = 1000 * MODULUS_M3 * range_mpa / 2 * SINE
         write_loads(tmp_path / f"{wind_ms}{suffix}", wind_ms, M=moment * math.sqrt(3) / 2, N=moment / 2)
     summary = from_loads(tmp_path, channels=["M", "N"])
@@ -114,7 +124,7 @@ def test_unfit_loads_are_refused(tmp_path, keys, message):
 @pytest.mark.parametrize("suffix", [".out", ".outb"])
 def test_a_simulation_that_broke_off_is_refused(tmp_path, suffix):
     write_loads(path := tmp_path / f"a{suffix}", 10, M=SINE)
-    path.write_bytes(path.read_bytes()[:-30])
+    path.write_bytes(path.read_bytes()[:-5])
     with pytest.raises(geowind.InputError, match="no complete output"):
         from_loads(tmp_path)
 

@@ -5,7 +5,7 @@ vessels take the jobs in the order in which they come due. Regular service has i
 """
 
 import heapq
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -15,6 +15,10 @@ from geowind.units import HOURS_PER_YEAR, Bools, Floats, Ints
 PARTS, VESSELS, LABOUR, DOWN_HOURS, LOST, REPLACEMENTS = range(6)
 _INSPECT, _REPLACE = range(2)
 _LIFE, _DELAY, _DETECTION, _ALARM = range(4)
+Job = tuple[float, float, int, int, int, float]
+"""When it is next looked at, since when it is due, its unit, renewal and step, and when that unit fails."""
+Stops = list[tuple[int, float, float]]
+"""A turbine, and from when until when it stands."""
 _loop = numba.njit(cache=True, nogil=True, error_model="numpy")
 
 
@@ -54,43 +58,50 @@ def live(farm: Farm, clock: Clock, wind_ms: Floats, earned_eur: Floats, key: int
     days_used = np.zeros((farm.vessels.size, wind_ms.size // 24 + 1), np.bool_)
     crews_free, vessels_free = np.zeros(farm.crews), np.zeros((farm.vessels.size, farm.vessels["count"].max() + 1))
 
-    jobs = [(end, 0, 0, 0, end)]
+    jobs = [(end, end, 0, 0, 0, end)]
     for unit in range(farm.turbines * farm.components.size):
         renewal, worn = _first_wear(farm, key, unit)
         heapq.heappush(jobs, _call_out(farm, key, unit, renewal, worn, 0.0))
     while jobs[0][0] < end:
-        due, unit, renewal, step, fails = heapq.heappop(jobs)
+        now, due, unit, renewal, step, fails = heapq.heappop(jobs)
         turbine, component = unit // farm.components.size, farm.components[unit % farm.components.size]
-        vessel, hours = (
-            (farm.crew_vessel, component.inspect_hours)
-            if step == _INSPECT
-            else (component.vessel, component.replace_hours)
-        )
-        crew, hull = crews_free.argmin(), vessels_free[vessel, : max(farm.vessels[vessel].count, 1)].argmin()
-        ready = max(due, crews_free[crew], vessels_free[vessel, hull])
-        began, done, back = _visit(farm, clock, wind_ms, vessel, ready, hours, turbine, stops, days_used, books)
-        crews_free[crew], vessels_free[vessel, hull] = back, back if farm.vessels[vessel].count else 0.0
-        if step == _INSPECT and done + component.lead_hours < end:
-            heapq.heappush(jobs, (done + component.lead_hours, unit, renewal, _REPLACE, fails))
-        elif step == _INSPECT:
-            stops.append((turbine, fails, end))
-        else:
-            stops.append((turbine, min(fails, began), done))
-            if began < end:
-                books[PARTS, _year(began)] += component.part_eur
-                books[REPLACEMENTS, _year(began)] += 1
-            worn = done + _weibull(component.scale_hours, component.shape, _chance(key, unit, renewal + 1, _LIFE))
-            heapq.heappush(jobs, _call_out(farm, key, unit, renewal + 1, worn, done))
-    for _, unit, _, _, fails in jobs:
+        number = farm.crew_vessel if step == _INSPECT else component.vessel
+        vessel, hours = farm.vessels[number], component.inspect_hours if step == _INSPECT else component.replace_hours
+        began = done = now
+        if hours > 0:
+            crew, hull = crews_free.argmin(), vessels_free[number, : max(vessel.count, 1)].argmin()
+            start = _departure(clock, wind_ms, vessel, max(now, crews_free[crew], vessels_free[number, hull]), True)
+            if start > now:  # nobody is held while a job waits
+                heapq.heappush(jobs, (start, due, unit, renewal, step, fails))
+                continue
+            began, done = _visit(clock, wind_ms, vessel, now, hours, turbine, stops, days_used[number], books)
+            crews_free[crew] = done + vessel.travel_hours
+            vessels_free[number, hull] = crews_free[crew] + vessel.mobilisation_hours if vessel.count else 0.0
+        if step == _INSPECT:
+            due = done + component.lead_hours + farm.vessels[component.vessel].mobilisation_hours
+            heapq.heappush(jobs, (due, due, unit, renewal, _REPLACE, fails))
+            continue
+        stops.append((turbine, min(fails, began), done))
+        books[PARTS, _year(now)] += component.part_eur
+        books[REPLACEMENTS, _year(now)] += 1
+        worn = done + _weibull(component.scale_hours, component.shape, _chance(key, unit, renewal + 1, _LIFE))
+        heapq.heappush(jobs, _call_out(farm, key, unit, renewal + 1, worn, done))
+    for _, _, unit, _, _, fails in jobs:
         stops.append((unit // farm.components.size, fails, end))
 
+    _serve(farm, clock, wind_ms, stops, days_used[farm.crew_vessel], books)
+    _book_stops(stops, earned_eur, books)
+
+
+@_loop
+def _serve(farm: Farm, clock: Clock, wind_ms: Floats, stops: Stops, days_used: Bools, books: Floats) -> None:
+    vessel = farm.vessels[farm.crew_vessel]
     for turbine in range(farm.turbines):
         for due in farm.services_due[turbine]:
-            hours = farm.service_hours
-            began, _, _ = _visit(farm, clock, wind_ms, farm.crew_vessel, due, hours, turbine, stops, days_used, books)
-            if began < end:
-                books[PARTS, _year(began)] += farm.service_eur
-    _book_stops(stops, earned_eur, books)
+            start = _departure(clock, wind_ms, vessel, due, True)
+            if start < wind_ms.size:
+                _visit(clock, wind_ms, vessel, start, farm.service_hours, turbine, stops, days_used, books)
+                books[PARTS, _year(start)] += farm.service_eur
 
 
 @_loop
@@ -111,60 +122,68 @@ def _first_wear(farm: Farm, key: int, unit: int) -> tuple[int, float]:
 
 
 @_loop
-def _call_out(
-    farm: Farm, key: int, unit: int, renewal: int, worn: float, now: float
-) -> tuple[float, int, int, int, float]:
+def _call_out(farm: Farm, key: int, unit: int, renewal: int, worn: float, now: float) -> Job:
     """The inspection that a failure, or an alarm before it, calls for."""
     component = farm.components[unit % farm.components.size]
     noticed = fails = worn + _weibull(component.delay_hours, component.delay_shape, _chance(key, unit, renewal, _DELAY))
     if _chance(key, unit, renewal, _DETECTION) < farm.detected_share:
         noticed = min(fails, worn - farm.mean_alarm_hours * np.log(_chance(key, unit, renewal, _ALARM)))
-    return max(noticed, now) + farm.response_hours, unit, renewal, _INSPECT, fails
+    due = max(noticed, now) + farm.response_hours
+    return due, due, unit, renewal, _INSPECT, fails
+
+
+@_loop
+def _departure(clock: Clock, wind_ms: Floats, vessel: Any, time: float, first: bool) -> float:
+    """The next time at which a crew can set out and get some work done."""
+    while time < wind_ms.size:
+        arrives, latest = _spell(clock, vessel, time, first)
+        if (
+            arrives < latest
+            and wind_ms[int(arrives)] < vessel.max_wind_ms
+            and (clock.may_begin[int(time)] or not first)
+        ):
+            break
+        time = int(time) + 1.0
+    return time
+
+
+@_loop
+def _spell(clock: Clock, vessel: Any, time: float, first: bool) -> tuple[float, float]:
+    """For a crew that sets out at a time: when it starts work, and when it must stop to be back in its shift."""
+    end = float(clock.shift_left.size)
+    if vessel.count:
+        return time + first * vessel.travel_hours, end
+    return time + vessel.travel_hours, min(int(time) + clock.shift_left[int(time)] - vessel.travel_hours, end)
 
 
 @_loop
 def _visit(
-    farm: Farm,
     clock: Clock,
     wind_ms: Floats,
-    number: int,
-    ready: float,
+    vessel: Any,
+    start: float,
     hours: float,
     turbine: int,
-    stops: list[tuple[int, float, float]],
+    stops: Stops,
     days_used: Bools,
     books: Floats,
-) -> tuple[float, float, float]:
-    """Do some hours of work, in as many spells as shifts and wind allow: when it begins, is done, and all are back."""
-    vessel, end = farm.vessels[number], float(wind_ms.size)
-    if hours == 0:
-        return ready, ready, ready
-    time, began, hired = ready + vessel.mobilisation_hours, end, end
+) -> tuple[float, float]:
+    """Do some hours of work from a departure on, in as many spells as shifts and wind need. Gives its begin and end."""
+    time, end = start, float(wind_ms.size)
     while hours > 0 and time < end:
-        hour, first = int(time), began == end
-        travel = vessel.travel_hours if first or not vessel.count else 0.0
-        arrives = time + travel
-        latest = end if vessel.count else min(hour + clock.shift_left[hour] - travel, end)
-        leaves = (
-            arrives
-            if first and not clock.may_begin[hour]
-            else _calm_until(wind_ms, vessel.max_wind_ms, arrives, min(arrives + hours, latest))
-        )
-        if leaves <= arrives:
-            time = hour + 1.0
-            continue
+        arrives, latest = _spell(clock, vessel, time, time == start)
+        leaves = _calm_until(wind_ms, vessel.max_wind_ms, arrives, min(arrives + hours, latest))
         stops.append((turbine, arrives, leaves))
-        began, hired, hours = min(began, arrives), min(hired, time), round(hours - (leaves - arrives), 6)
-        returns = vessel.travel_hours if hours <= 0 or not vessel.count else 0.0
-        _pay_crew(clock.wage_eur, time, min(leaves + returns, end), books)
-        if not vessel.count and not days_used[number, hour // 24]:
-            days_used[number, hour // 24] = True
-            books[VESSELS, _year(time)] += vessel.day_rate_eur
-        time = leaves + (returns if hours > 0 else 0.0)
-    if began < end:
-        days = np.ceil((vessel.mobilisation_hours + time - hired + vessel.travel_hours) / 24) if vessel.count else 0.0
-        books[VESSELS, _year(began)] += vessel.trip_eur + days * vessel.day_rate_eur
-    return began, time, time + vessel.travel_hours
+        hours = round(hours - (leaves - arrives), 6)
+        back = min(leaves + (vessel.travel_hours if hours <= 0 or not vessel.count else 0.0), end)
+        _pay_crew(clock.wage_eur, time, back, books)
+        for day in range(int(time) // 24, int(time) // 24 + (0 if vessel.count else int(np.ceil((back - time) / 24)))):
+            books[VESSELS, _year(time)] += 0.0 if days_used[day] else vessel.day_rate_eur
+            days_used[day] = True
+        time = leaves if hours <= 0 else _departure(clock, wind_ms, vessel, back, False)
+    days = np.ceil((vessel.mobilisation_hours + time - start + vessel.travel_hours) / 24) if vessel.count else 0.0
+    books[VESSELS, _year(start)] += vessel.trip_eur + days * vessel.day_rate_eur
+    return start + vessel.travel_hours, time
 
 
 @_loop
@@ -182,7 +201,7 @@ def _pay_crew(wage_eur: Floats, start: float, end: float, books: Floats) -> None
 
 
 @_loop
-def _book_stops(stops: list[tuple[int, float, float]], earned_eur: Floats, books: Floats) -> None:
+def _book_stops(stops: Stops, earned_eur: Floats, books: Floats) -> None:
     """A turbine that stands for two reasons at once stands only once."""
     stops.sort()
     last_turbine, booked = 0, 0.0

@@ -1,5 +1,6 @@
 """The file of `geowind dismantle`, and the network that it describes."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,8 +11,7 @@ from pyproj import Geod
 
 from geowind.errors import InputError, counted, listed, suggestion
 from geowind.flags import SAMPLE_WARNING, add_flag
-from geowind.inputs.fleet import read_fleet
-from geowind.inputs.places import read_distances, read_places
+from geowind.inputs.places import Rows, read_distances, read_places, read_turbines_to_dismantle
 from geowind.inputs.toml import validate
 from geowind.lifecycle.dismantling.routes import Network
 from geowind.lifecycle.dismantling.terms import Component, estimated_t
@@ -36,7 +36,7 @@ class Point(Section):
 class Turbine(Point):
     model: Name = ""
     rated_kw: Positive | None = None
-    rotor_diameter_m: Annotated[float, Field(ge=5, le=350)] | None = None
+    rotor_diameter_m: Annotated[float, Field(ge=1, le=350)] | None = None
     year: Year | None = None
 
 
@@ -83,18 +83,48 @@ class DismantlingFile(ModelFile, Calendar):
 def read_turbines(job: Job[DismantlingFile]) -> pd.DataFrame:
     """With the mass of each component."""
     given: Any = job.file.turbines
-    if not isinstance(given, Path):
-        table = pd.DataFrame([turbine.model_dump() for turbine in given]).assign(flags="")
-    elif given.is_dir() or (given.name == "turbines.csv" and given.with_name("results.gpkg").exists()):
+    if isinstance(given, Path) and (given.is_dir() or _is_a_result(given)):
         table = _retired(job, given if given.is_dir() else given.parent)
     else:
-        fleet = read_fleet(given, job.file.crs)
-        job.warn(f"Left out of the fleet: {fleet.describe_left_out()}.", len(fleet.left_out))
-        job.warnings += fleet.remarks
-        table = fleet.turbines.assign(year=fleet.turbines["retired"].dt.year if "retired" in fleet.turbines else None)
+        if isinstance(given, Path):
+            rows, remarks = read_turbines_to_dismantle(given, job.file.crs, job.file.price_year)
+            undated = sum("year" not in row for row in rows.values())
+            job.warn(
+                f"{given.name} has no dismantling_year for {counted(undated, 'turbine')}, so {job.file.year} is taken.",
+                undated,
+            )
+            given = _checked(job, Turbine, given, rows, remarks)
+        table = pd.DataFrame([turbine.model_dump() for turbine in given]).assign(flags="")
     figures = dict.fromkeys(("lon", "lat", "rated_kw", "rotor_diameter_m", "year"), float)
     table = pd.DataFrame(table[["id", *figures, "model", "flags"]]).astype(figures).reset_index(drop=True)
     return _weighed(job, table.assign(year=table["year"].fillna(job.file.year).astype(int)))
+
+
+def _is_a_result(path: Path) -> bool:
+    return path.name == "turbines.csv" and path.with_name("results.gpkg").exists()
+
+
+def _checked(job: Job[DismantlingFile], keys: type[Point], path: Path, rows: Rows, remarks: list[str]) -> list[Point]:
+    if not rows:
+        raise InputError(f"{path} has no rows. Fill it in.")
+    job.warnings += remarks
+    return [validate(keys, cells, path, f"row {row}") for row, cells in rows.items()]
+
+
+def _type_of(model: str, rotor_diameter_m: float, types: Mapping[str, Type]) -> str | None:
+    """Registers mostly leave out the maker. Then the rotor must agree."""
+    for name in types:
+        if squeeze(name) == squeeze(model):
+            return name
+    for name in sorted(types, key=len, reverse=True):
+        short = squeeze(name.split(maxsplit=1)[-1]) if name.strip() else ""
+        if (
+            len(short) > 2
+            and short in squeeze(model)
+            and abs(rotor_diameter_m / types[name].rotor_diameter_m - 1) < 0.03
+        ):
+            return name
+    return None
 
 
 def _retired(job: Job[DismantlingFile], folder: Path) -> pd.DataFrame:
@@ -112,9 +142,10 @@ def _retired(job: Job[DismantlingFile], folder: Path) -> pd.DataFrame:
 
 
 def _weighed(job: Job[DismantlingFile], table: pd.DataFrame) -> pd.DataFrame:
-    types = pd.DataFrame({squeeze(name): vars(known) | known.mass_t for name, known in job.file.types.items()}).T
+    types = pd.DataFrame({name: vars(known) | known.mass_t for name, known in job.file.types.items()}).T
     types = types.drop(columns="mass_t").astype(float)
-    own = types.reindex(table["model"].map(squeeze)).reset_index(drop=True)
+    sizes = zip(table["model"], table["rotor_diameter_m"], strict=True)
+    own = types.reindex([_type_of(*size, job.file.types) for size in sizes]).reset_index(drop=True)
     table = table.fillna(own[["rated_kw", "rotor_diameter_m"]])
     unknown, diameter_m, known_m = own["rotor_diameter_m"].isna(), table["rotor_diameter_m"], types["rotor_diameter_m"]
     if len(odd := table[diameter_m.isna()]):
@@ -145,11 +176,12 @@ def read_all_places(job: Job[DismantlingFile]) -> pd.DataFrame:
     ):
         entries: Any = given
         if isinstance(entries, Path):
-            entries = [validate(keys, place, entries, f"row {row}") for row, place in read_places(entries).items()]
+            entries = _checked(job, keys, entries, *read_places(entries, job.file.crs))
         rows += [place.model_dump() | {"kind": kind} for place in entries]
-    if not any(
-        row["kind"] == "disposal site" and (row["takes_blades"] or BLADES not in job.file.components) for row in rows
-    ):
+    for_blades = any(row["kind"] == "disposal site" and row["takes_blades"] for row in rows)
+    if for_blades and BLADES not in job.file.components:
+        raise job.error(f'takes_blades needs a component called "{BLADES}". Give the one with the blades that name.')
+    if BLADES in job.file.components and not for_blades:
         raise job.error("no disposal site takes blades. Set takes_blades = true for at least one.")
     places = pd.DataFrame(rows).astype({"opening_eur": float, "capacity_t": float})
     return places.fillna({"opening_eur": job.file.opening_eur})
@@ -172,6 +204,8 @@ def make_network(job: Job[DismantlingFile], turbines: pd.DataFrame, places: pd.D
         f"({listed(turbines['id'][far], most=3)}). Check the coordinates, and name the sites of their region.",
         far.any(),
     )
+    astray = places["id"][km[: len(turbines)].min(axis=0) > 4 * FAR_KM]
+    job.warn(f"No turbine lies within {4 * FAR_KM} km of {listed(astray)}. Check the coordinates.", len(astray))
     return Network(
         job.file.components,
         {name: turbines[f"{name}_t"].to_numpy() for name in job.file.components},

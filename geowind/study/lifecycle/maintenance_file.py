@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
 from geowind.chance import stream
-from geowind.errors import counted, suggestion
+from geowind.errors import counted, listed, suggestion
 from geowind.inputs.prices import price_files, read_prices
 from geowind.inputs.times import WINTER_TIME
 from geowind.lifecycle.maintenance.simulation import Setting
@@ -89,6 +89,10 @@ class MaintenanceFile(ModelFile, Upkeep):
         covered = revenue.tariff_eur_mwh is not None and revenue.tariff_years >= self.years
         if not covered and revenue.later_eur_mwh is None and not revenue.hourly_prices:
             raise ValueError("revenue: give tariff_eur_mwh, and later_eur_mwh or hourly_prices for the years after it")
+        if covered and revenue.hourly_prices:
+            raise ValueError(
+                "revenue: the tariff lasts all years, so hourly_prices would go unused. Lower tariff_years"
+            )
         if not self.monitoring and any(strategy.monitoring for strategy in self.strategies.values()):
             raise ValueError("a strategy with monitoring needs [monitoring]")
         if self.for_study and self.for_study not in self.strategies:
@@ -109,6 +113,10 @@ def make_setting(job: Job[MaintenanceFile]) -> Setting:
         "The prices are not those of the wind's hours. So windy hours are not cheap, and lost revenue is overstated.",
         prices and not shared,
     )
+    if used := shared or list(prices):
+        mean = np.mean([prices[year] for year in used])
+        which = ", which the wind shares" if shared else ""
+        job.warn(f"The hourly prices are those of {listed(used, most=12)}{which}: {mean:.0f} EUR/MWh in the mean.")
 
     def drawn(years: dict[int, Floats]) -> Floats:
         """Each year is moved by up to three days, so that its weekdays are those of the life."""
