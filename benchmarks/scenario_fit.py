@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from geowind.markets.scenarios.fit import errors, held_out, resemblance
-from geowind.markets.scenarios.model import Draws, ScenarioModel
+from geowind.markets.scenarios.model import ScenarioModel
 from geowind.study.markets.market import read_history
 from geowind.study.markets.pool import PoolFile
 from geowind.study.model_file import Job
@@ -20,7 +20,7 @@ def history(**market):
 
 files = smard(Path(sys.argv[1]).resolve())
 whole = history(**files)
-print("2024", resemblance(ScenarioModel(whole), Draws(count=1), 1).round(3).to_string(), sep="\n")
+print("2024", resemblance(ScenarioModel(whole), 1).round(3).to_string(), sep="\n")
 print("2024, every fourth week", held_out(whole).round(3).to_string(), sep="\n")
 # Only prices and forecasts are at hand for 2023.
 both = {key: files[key] for key in ("prices", "forecasts", "capacity_mw")}

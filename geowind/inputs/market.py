@@ -24,6 +24,7 @@ _DAILY = {
 }
 _UNIT = re.compile(r"(?P<name>.*?)[\s_]*[\s_(\[](?P<size>[kMG])W(?P<energy>h?)(?:[)\]].*)?", re.IGNORECASE)
 _TO_MW = {"k": 1e-3, "m": 1.0, "g": 1e3}
+MOST_IDLE_DAYS = 14
 _HOUR = pd.Timedelta(hours=1)
 
 
@@ -41,8 +42,21 @@ def read_farms_mw(paths: Sequence[Path]) -> dict[str, pd.Series]:
             raise InputError(
                 f'{table.path} has no output. Head each farm\'s column with its name and unit: "North (kW)".'
             )
-        found.append({name: _hourly_mw(table, header) for name, header in named.items()})
+        if totals := [name for name in named if re.fullmatch("summe?|gesamt|total|alle?", header_key(name))]:
+            raise InputError(f'{table.path}: "{totals[0]}" would count the farms twice. Take that column out.')
+        found.append({name: _running(table, name, _hourly_mw(table, header)) for name, header in named.items()})
     return _joined(found, paths)
+
+
+def _running(table: Table, name: str, output_mw: pd.Series) -> pd.Series:
+    """A long standstill would be taken for weather."""
+    idle = (output_mw <= 0).rolling(24 * MOST_IDLE_DAYS).sum() == 24 * MOST_IDLE_DAYS
+    if idle.any():
+        raise InputError(
+            f"{table.path}: {name} gives nothing in the {MOST_IDLE_DAYS} days before {idle.idxmax():%Y-%m-%d}. "
+            "Empty the cells of a standstill, and of the time before it was built."
+        )
+    return output_mw
 
 
 def read_capacity_mw(path: Path) -> dict[str, pd.Series]:

@@ -10,7 +10,7 @@ import pandas as pd
 from geowind.errors import InputError, listed
 from geowind.inputs.files import expand
 from geowind.inputs.table import Table, header_key, read_one_table
-from geowind.inputs.times import GERMAN_TIME, TIME_COLUMNS, read_times, time_header
+from geowind.inputs.times import GERMAN_TIME, TIME_COLUMNS, read_times, skips_springs_hour, time_header
 
 _ANY_PRICE = ".*(price|preis).*|(eur|ct)?(per)?[km]wh"
 _GLOSSARY = {
@@ -34,9 +34,11 @@ def read_prices(paths: Sequence[Path]) -> pd.Series:
 
 
 def read_series(table: Table, header: str) -> pd.Series:
-    """A column by UTC. SMARD's stamps are German local time; any others without an offset are UTC."""
+    """A column by UTC. Stamps without an offset are UTC, unless they are SMARD's or show German clock changes."""
     zone = GERMAN_TIME if header_key(time_header(table)) in _SMARD_HEADERS else "UTC"
     values, times = table.strict_numbers(header, or_empty=True), read_times(table, zone)
+    if zone == "UTC" and skips_springs_hour(times):
+        times = read_times(table, GERMAN_TIME)
     if (again := table.cells.index[pd.Index(times).duplicated()]).size:
         raise InputError(
             f"{table.path}, row {again[0]} repeats an earlier time. Give stamps in UTC, or with their offset."

@@ -56,6 +56,13 @@ def read_times(table: Table, zone: str) -> Times:
     return local.tz_convert(None).to_numpy("datetime64[s]")
 
 
+def skips_springs_hour(stamps: Times) -> bool:
+    """Whether hourly stamps leap from 1 to 3 o'clock on the days on which German clocks do."""
+    hours = pd.DatetimeIndex(stamps).floor("h").unique()
+    last_sundays = hours[(hours.month == 3) & (hours.day >= 25) & (hours.day_of_week == 6)]
+    return set(last_sundays.hour) & {1, 2, 3} == {1, 3}
+
+
 def time_header(table: Table) -> str:
     """That of the column which holds the day, with or without the time of day."""
     if "day" in table.columns and (

@@ -16,6 +16,7 @@ class Equilibrium:
     price: Floats
     premium: Floats
     """The price less the expected index."""
+    premium_error: Floats
     sold_eur: Floats
     """By wind to conventional producers, in euros for each point."""
 
@@ -25,8 +26,12 @@ def equilibrium(
 ) -> Equilibrium:
     """Where both want the same amount (eq. 3.4 and 3.6). Each maximises ``mean - aversion / 2 * variance``."""
     wind, conventional = (_covariance(profit, index) for profit in (wind_eur, conventional_eur))
-    premium = -(wind + conventional) / (1 / wind_aversion + 1 / conventional_aversion)
-    return Equilibrium(index.mean(axis=0) + premium, premium, (premium / wind_aversion + wind) / index.var(axis=0))
+    tolerance, both_eur = 1 / wind_aversion + 1 / conventional_aversion, wind_eur + conventional_eur
+    premium = -(wind + conventional) / tolerance
+    error = _products(both_eur, index).std(axis=0) / np.sqrt(len(index)) / tolerance
+    return Equilibrium(
+        index.mean(axis=0) + premium, premium, error, (premium / wind_aversion + wind) / index.var(axis=0)
+    )
 
 
 def hedge(own: Floats, index: Floats) -> tuple[Floats, Floats]:
@@ -45,4 +50,8 @@ def generation_cost_eur(residual_mw: Floats, usual_mw: Floats, usual_eur_mwh: Fl
 
 
 def _covariance(first: Floats, second: Floats) -> Floats:
-    return ((first - first.mean(axis=0)) * (second - second.mean(axis=0))).mean(axis=0)
+    return _products(first, second).mean(axis=0)
+
+
+def _products(first: Floats, second: Floats) -> Floats:
+    return (first - first.mean(axis=0)) * (second - second.mean(axis=0))

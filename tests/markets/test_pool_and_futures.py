@@ -109,6 +109,12 @@ def test_the_moments_of_tables_3_2_and_3_3_give_the_papers_january():
     assert (found.price, found.sold_eur / 744) == pytest.approx((20.76, 27_000), rel=0.01)
 
 
+def test_a_premiums_error_is_its_spread_between_samples():
+    index, noise = np.random.default_rng(1).normal(size=(2, 200, 2000))
+    found = equilibrium(index, 3 * index, 2 * noise - index, 1, 1)
+    assert found.premium_error.mean() == pytest.approx(found.premium.std(), rel=0.05)
+
+
 def test_a_hedge_is_the_regression_on_the_index():
     index, noise = np.random.default_rng(1).normal(size=(2, 300))
     own = 0.8 * index + noise

@@ -85,7 +85,7 @@ def test_a_known_price_rule_is_found_again_and_noise_is_not_mistaken_for_one():
 
 def test_scenarios_match_the_real_series_of_2024(real):
     history = history_of(**smard(real))
-    table = resemblance(ScenarioModel(history), Draws(count=1), 1).set_index(["statistic", "series"]).sort_index()
+    table = resemblance(ScenarioModel(history), 1).set_index(["statistic", "series"]).sort_index()
     assert table["real"]["mean", "day_ahead_eur_mwh"] == pytest.approx(78.5, abs=0.05)
     onshore = Key(keys.OUTPUT, "wind_onshore")
     assert (history.series[onshore] * history.capacity_mw[onshore]).sum() == pytest.approx(112.6e6, rel=0.001)
@@ -109,6 +109,26 @@ def test_generation_is_read_in_any_unit_and_step(tmp_path, header, cells, step, 
     (tmp_path / "g.csv").write_text(f"time;{header}\n{rows}", encoding="utf-8")
     found = tables.read_generation_mw([tmp_path / "g.csv"])
     assert {key: set(values) for key, values in found.items()} == {name: {6000}}
+
+
+@pytest.mark.parametrize("zone", ["Europe/Berlin", "UTC"])
+def test_stamps_that_show_the_clock_changes_are_german_time(tmp_path, zone):
+    hours = pd.date_range("2024-03-30", "2024-10-28", freq="h", tz="UTC")
+    pd.Series(hours.hour + 1, hours.tz_convert(zone).strftime("%d.%m.%Y %H:%M"), name="Dach (MW)").to_csv(
+        tmp_path / "o.csv", index_label="Zeit"
+    )
+    found = tables.read_farms_mw([tmp_path / "o.csv"])["Dach"]
+    assert found.tolist() == (found.index.hour + 1).tolist() == (hours.hour + 1).tolist()
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [({"a_kw": 1, "Summe (kW)": 1}, "count the farms twice"), ({"a_kw": np.arange(8760) // 400}, "before 2024-01-14")],
+)
+def test_a_total_or_a_long_standstill_is_no_farms_weather(tmp_path, columns, message):
+    write_year(tmp_path / "o.csv", **columns)
+    with pytest.raises(geowind.InputError, match=message):
+        tables.read_farms_mw([tmp_path / "o.csv"])
 
 
 def test_gaps_are_bridged_or_told_and_daily_series_hold_over_weekends(tmp_path):

@@ -96,7 +96,7 @@ def test_the_chance_of_default_has_its_closed_form_and_sets_the_rate_of_table_3_
 def test_sites_worsen_as_land_fills_and_faster_at_a_longer_distance():
     land = Land(1000, np.array([600, 1000]), np.array([1, 0.4]), np.array([[1, 0.5]] * 2), False)
     found = [land.factor(metres, 1, twh, 100) for metres, twh in ((600, 100), (600, 300), (1000, 300), (1000, 400))]
-    assert found == pytest.approx([1, 0.85 / 0.95, 0.625 / 0.875, 0])
+    assert found == pytest.approx([1, 0.85 / 0.95, 0.625 / 0.95, 0])
 
 
 def test_sobol_and_prim_find_what_a_known_function_depends_on():
@@ -134,7 +134,8 @@ def test_a_study_gives_the_fleet_and_its_sweep_the_land(study):
     assert sector.fleet_mwh[-1] == pytest.approx(standing["net_mwh"].sum())
     changes["fleet"]["added_mw"] = str(study.with_name("fleet.csv"))
     assert make_sector(job := Job(SectorFile, SECTOR, changes)).fleet_kw.tolist() == [4200] * 4
-    assert "4 MW of the fleet are past their life in 2027, and are left out." in job.warnings
+    assert "4 MW of the fleet are past fleet.life_years in 2027: left out." in job.warnings
+    assert ["ends in 2018" in job.warnings[2], "only 8 MW" in job.warnings[3]] == [True, True]
 
 
 @pytest.mark.parametrize(

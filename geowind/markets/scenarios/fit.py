@@ -11,9 +11,9 @@ COMPARED_YEARS = 50
 HELD_OUT_EVERY = 4
 
 
-def resemblance(model: ScenarioModel, draws: Draws, seed: int) -> pd.DataFrame:
+def resemblance(model: ScenarioModel, seed: int) -> pd.DataFrame:
     """Each statistic of each series: `real`, and `simulated`."""
-    few = draws.model_copy(update={"count": COMPARED_YEARS})
+    few = Draws(count=COMPARED_YEARS)
     batches = [model.draw(few, seed, batch) for batch in model.batches(few)]
     drawn = {key: np.concatenate([batch[key] for batch in batches]) for key in model.history.series}
     both = {"real": _statistics(model.history.series, model.history), "simulated": _statistics(drawn, model.history)}

@@ -1,5 +1,6 @@
 """A market's hourly series. The clock is German winter time, and every array ends in the axes (day, hour)."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -22,7 +23,7 @@ class Key(NamedTuple):
 
     @property
     def is_solar(self) -> bool:
-        return self.kind != SYSTEM and self.name.lower().startswith("solar")
+        return self.kind != SYSTEM and bool(re.match(r"(?i)solar|photovolt|pv(?![a-z])", self.name))
 
     @property
     def label(self) -> str:
@@ -32,6 +33,8 @@ class Key(NamedTuple):
 LOAD, TEMPERATURE, GAS, DAY_AHEAD, INTRADAY = (
     Key(SYSTEM, name) for name in ("load_mw", "temperature_c", "gas_eur_mwh", "day_ahead_eur_mwh", "intraday_eur_mwh")
 )
+PRICE_LEVEL = Key(SYSTEM, "price_level")
+"""Of scenarios alone: the factor that each year's power prices hold."""
 Series = dict[Key, Floats]
 
 

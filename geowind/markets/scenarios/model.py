@@ -75,7 +75,8 @@ class ScenarioModel:
             series[key] = np.clip(values, *part.bounds, out=values)
         spread = np.sqrt(np.log1p(draws.price_sd**2))
         factor = stream(seed, f"level {batch}").lognormal(-(spread**2) / 2, spread, (years, 1, 1)).astype(np.float32)
-        return series | {key: series[key] * factor for key in (keys.DAY_AHEAD, keys.INTRADAY) if key in series}
+        prices = {key: series[key] * factor for key in (keys.DAY_AHEAD, keys.INTRADAY) if key in series}
+        return series | prices | {keys.PRICE_LEVEL: factor} if prices else series
 
     def expected(self, history: History) -> Series:
         """What the trends and regressions say of some real days, given those days' own drivers."""

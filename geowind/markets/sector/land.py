@@ -21,14 +21,16 @@ class Land:
         return float(np.interp(distance_m, self.distance_m, self.area_share))
 
     def factor(self, distance_m: float, usable_share: float, built_twh: float, first_twh: float) -> float:
-        """The yield of new sites over that at the start; 0 when the land is full. The best sites go first."""
-        room_twh = self.potential_twh * usable_share * self.open_share(distance_m)
+        """The yield of new sites over that at the start and the first distance; 0 when the land is full."""
+        room_twh, first_room_twh = (
+            self.potential_twh * usable_share * np.array([self.open_share(distance_m), self.area_share[0]])
+        )
         if built_twh >= room_twh:
             return 0.0
         steps = np.linspace(0, 1, self.quality.shape[1])
         now = [np.interp(built_twh / room_twh, steps, curve) for curve in self.quality]
         return float(
-            np.interp(distance_m, self.distance_m, now) / np.interp(first_twh / room_twh, steps, self.quality[0])
+            np.interp(distance_m, self.distance_m, now) / np.interp(first_twh / first_room_twh, steps, self.quality[0])
         )
 
 

@@ -15,6 +15,7 @@ _MONTHS = {
     "expected_index": ("Expected index", "{:.2f}"),
     "price": ("Price", "{:.2f}"),
     "premium": ("Premium", "{:+.2f}"),
+    "premium_error": ("Its error", "{:.2f}"),
     "contracts": ("Contracts", "{:,.0f}"),
 }
 _HEDGES = {

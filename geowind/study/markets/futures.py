@@ -9,7 +9,7 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from geowind.markets import futures as model
-from geowind.markets.scenarios.history import DAY_AHEAD, FARM, LOAD, OUTPUT, History, Key, Series, total_mw
+from geowind.markets.scenarios.history import DAY_AHEAD, FARM, LOAD, OUTPUT, PRICE_LEVEL, History, Key, Series, total_mw
 from geowind.markets.scenarios.model import CALENDAR
 from geowind.report.pages.futures import futures_page
 from geowind.schema import Positive, Section
@@ -77,6 +77,7 @@ def futures(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Out
             "index_sd": index.std(axis=0),
             "price": found.price,
             "premium": found.premium,
+            "premium_error": found.premium_error,
             "contracts": found.sold_eur / _HOURS,
             "wind_profit_eur": file.tariff_eur_mwh * sums["wind_mwh"].mean(axis=0),
             "conventional_profit_eur": sums[file.cost_order].mean(axis=0),
@@ -95,7 +96,7 @@ def futures(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Out
     hedges = pd.concat(_hedge(key, sums, index, found, history.recent_mw[key]) for key in farms)
     job.warn("Nobody knows the risk aversions, so the premium's sign and season say more than its size.")
     job.warn(
-        "In some month the price lies below any index drawn, so a purchase could not lose. Lower the aversions.",
+        "In some month the price lies beyond every index drawn, so one side could not lose. Lower the aversions.",
         ((found.price < index.min(axis=0)) | (found.price > index.max(axis=0))).any(),
     )
     figures = {
@@ -111,13 +112,17 @@ def _monthly_sums(
 ) -> dict[Any, Floats]:
     """By (scenario, month): all wind, the conventional profit under each order, and each farm's MWh and euros a MW."""
 
+    def at_the_usual_level(series: Series) -> Floats:
+        """A year's level is independent of the index, so it would add nothing to a premium but noise."""
+        return series[DAY_AHEAD] / series[PRICE_LEVEL]
+
     def wind_and_rest_mw(series: Series) -> tuple[Any, Floats]:
         market = {key: values for key, values in series.items() if key.kind == OUTPUT}
         wind_mw, solar_mw = (total_mw(market, history.recent_mw, solar) for solar in (False, True))
         return wind_mw, np.maximum(series[LOAD] - sum(mw for mw in (wind_mw, solar_mw) if mw is not None), 0)
 
     samples = scenarios.each(
-        lambda series: np.stack([wind_and_rest_mw(series)[1], series[DAY_AHEAD]], 1), FOR_USUAL_HOURS
+        lambda series: np.stack([wind_and_rest_mw(series)[1], at_the_usual_level(series)], 1), FOR_USUAL_HOURS
     )
     usual_mw, usual_eur_mwh = np.concatenate(samples).mean(axis=0)
     if usual_mw.mean() < 0.05 * np.nanmean(history.series[LOAD]):
@@ -129,7 +134,7 @@ def _monthly_sums(
         price = series[DAY_AHEAD] if job.file.own_eur_mwh == "market" else job.file.own_eur_mwh
         hourly: dict[Any, Floats] = {"wind_mwh": wind_mw}
         for order in orders:
-            hourly[order] = series[DAY_AHEAD] * rest_mw - model.generation_cost_eur(
+            hourly[order] = at_the_usual_level(series) * rest_mw - model.generation_cost_eur(
                 rest_mw, usual_mw, usual_eur_mwh, order
             )
         for key in farms:

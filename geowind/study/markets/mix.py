@@ -32,6 +32,7 @@ MISSED = 0.001
 class Potential(Section):
     results: File
     mw_km2: Annotated[Positive, Field(le=100)]
+    usable_share: Annotated[Positive, Field(le=1)] = 1.0
     country_km2: Positive = 357_600.0  # Germany
     technology: str = "wind_onshore"
 
@@ -114,7 +115,7 @@ def _with_potential(job: Job[MixFile]) -> dict[str, Technology]:
         share, unchecked = float(summary["totals"]["land"]["area_share"]), summary["unchecked"]
         job.warn(SAMPLE_WARNING, summary["sample"])
     job.read([keys.results / "summary.json"])
-    max_gw = share * keys.country_km2 * keys.mw_km2 / 1000
+    max_gw = share * keys.usable_share * keys.country_km2 * keys.mw_km2 / 1000
     job.warn(
         f"The limit of {keys.technology}, {max_gw:,.0f} GW, takes the {share:.1%} of {summary['name']} that its rules "
         "leave open for the whole country."

@@ -47,16 +47,17 @@ class Scenarios:
         return {"scenarios": self.draws.count, "history": [f"{days[0]:%Y-%m-%d}", f"{days[-1]:%Y-%m-%d}"]}
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {"resemblance": resemblance(self._model, self.draws, self._seed), "held_out": self._held_out}
+        return {"resemblance": resemblance(self._model, self._seed), "held_out": self._held_out}
 
     def _remarks(self) -> list[str]:
         history, gas_eur_mwh = self._model.history, self.draws.gas_eur_mwh
         series, years = history.series, history.known.sum() / keys.DAYS
         priced, kinds, gas = keys.DAY_AHEAD in series, {key.kind for key in series}, series.get(keys.GAS)
         lacking = [name for key, name in _OPTIONAL.items() if key not in series]
-        lacking += ["forecasts"] * (keys.FORECAST not in kinds) + ["the market's generation"] * (
-            keys.OUTPUT not in kinds
-        )
+        lacking += ["forecast errors"] * (keys.FORECAST not in kinds)
+        output = [key for key in series if key.kind == keys.OUTPUT]
+        lacking += ["the market's wind"] * all(key.is_solar for key in output)
+        lacking += ["the market's solar power"] * (not any(key.is_solar for key in output))
         r2 = self._held_out.set_index("series")["r2"].get(keys.DAY_AHEAD.name, 1)
         remarks = {
             f"The scenarios rest on {years:.1f} years, which may not be typical.": years < FEW_YEARS,
@@ -65,7 +66,7 @@ class Scenarios:
             "scenarios.price_sd adds it.": priced and not self.draws.price_sd,
             f"In unseen weeks, the price model explains only {max(r2, 0):.0%} of the variance. Add series, "
             "or keep to years of one price level with market.first_year.": r2 < POOR_R2,
-            "scenarios.gas_eur_mwh lies outside the gas prices given, so power prices do not follow it.": gas_eur_mwh
+            "scenarios.gas_eur_mwh lies outside the gas prices given, and power prices follow no further.": gas_eur_mwh
             and (gas is None or not gas[history.known].min() <= gas_eur_mwh <= gas[history.known].max()),
         }
         return [text for text, applies in remarks.items() if applies]

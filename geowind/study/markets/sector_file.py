@@ -33,6 +33,7 @@ PROJECT_M, MOST_TURBINES, RECENT_YEARS = 1000, 9, 2
 class Fleet(Section):
     added_mw: Annotated[dict[Year, NonNegative], or_file]
     capacity_factor: Annotated[float, Field(ge=0.05, le=0.7)]
+    life_years: Annotated[int, Field(ge=1, le=60)] | None = None
 
 
 class Sites(Section):
@@ -81,6 +82,10 @@ class SectorFile(ModelFile):
     industry: Industry
     replay: Annotated[list[Round], or_file] = Field(default_factory=list)
 
+    @property
+    def fleet_life_years(self) -> int:
+        return self.fleet.life_years or self.projects.life_years
+
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if not self.industry.reference_year < self.first_year <= self.last_year <= self.first_year + 40:
@@ -101,11 +106,20 @@ def make_sector(job: Job[SectorFile]) -> Sector:
         )
     fleet = fleet[fleet["year"] < file.first_year]
     if overdue_mw := fleet["kw"][fleet["last_year"] < file.first_year].sum() / 1000:
-        job.warn(f"{overdue_mw:,.0f} MW of the fleet are past their life in {file.first_year}, and are left out.")
+        job.warn(f"{overdue_mw:,.0f} MW of the fleet are past fleet.life_years in {file.first_year}: left out.")
     if not (built_kw := fleet["kw"][fleet["year"] == reference].sum()):
         raise job.error(
             f"the fleet has nothing from {reference}, to set the firms' income. Change industry.reference_year."
         )
+    job.warn(
+        f"The fleet ends in {fleet['year'].max():.0f}: what was built from then until {file.first_year} is missing.",
+        fleet["year"].max() < file.first_year - 1,
+    )
+    job.warn(
+        f"The fleet has only {fleet['kw'].sum() / 1000:,.0f} MW, little beside a year's auctions. For a region, scale "
+        "the volumes, projects.per_year, sites.potential_twh and target_twh down to it.",
+        fleet["kw"].sum() / 1000 < 3 * file.policy.volume_mw[0],
+    )
     if "lon" in fleet:
         projects = projects.model_copy(update={"turbine_count_weights": turbine_count_weights(fleet)})
     standing = years[:, None] <= fleet["last_year"].to_numpy()
@@ -147,7 +161,7 @@ def _fleet(job: Job[SectorFile]) -> pd.DataFrame:
     job.warn(f"Left out for want of a commissioning date: {counted(undated.sum(), 'turbine')}.", undated.any())
     usual = {
         "mwh": table["kw"] * job.file.fleet.capacity_factor * HOURS_PER_YEAR / 1000,
-        "last_year": table["year"] + job.file.projects.life_years,
+        "last_year": table["year"] + job.file.fleet_life_years,
     }
     return table.assign(**{name: values for name, values in usual.items() if name not in table})[~undated]
 
@@ -159,7 +173,7 @@ def _decided_fleet(job: Job[SectorFile], folder: Path) -> pd.DataFrame:
         figures = turbines[["lon", "lat", "rated_kw", "net_mwh", "dismantling_year"]].replace("", np.nan).astype(float)
         year = pd.to_numeric(turbines["commissioned"].str[:4])
         beyond = np.maximum(
-            year + job.file.projects.life_years, summary["year"] + summary["settings"]["economics"]["horizon_years"] - 1
+            year + job.file.fleet_life_years, summary["year"] + summary["settings"]["economics"]["horizon_years"] - 1
         )
         job.warn(SAMPLE_WARNING, summary["sample"])
     job.read([folder / "turbines.csv", folder / "summary.json"])
