@@ -108,11 +108,11 @@ class Screening:
         return replace(self, **verdicts)
 
     def allowed_in(self, years: Sequence[int]) -> Bools:
-        """With the shape (site, candidate, year)."""
+        """With the shape (site, candidate, year). The sites follow each other in memory, as they are many."""
         in_force = np.array([[rule.in_force(year) for year in years] for rule in self.rules], dtype=bool)
         # Few rules lapse, so there are few periods to tell apart.
         periods, period = np.unique(in_force.reshape(len(self.rules), len(years)).T, axis=0, return_inverse=True)
-        return np.stack([~self.broken[..., rules & self.bans].any(axis=2) for rules in periods], axis=2)[..., period]
+        return np.array([~self.broken[..., rules & self.bans].any(axis=2).T for rules in periods])[period].T
 
     def blocked_by(self, kind: str) -> tuple[int, int]:
         """How many sites a kind's rules close to every candidate, and how many would open without them."""

@@ -26,6 +26,7 @@ from geowind.study.sensitivity import sensitivity
 from geowind.study.settings import Settings
 from geowind.study.sites import about_own_tables, last_funded_day, make_outlook, old_turbines, trade_tax
 from geowind.study.siting import Siting
+from geowind.study.workers import Threads
 from geowind.units import WGS84, Bools, Floats
 
 GERMANY = (5.8, 47.2, 15.1, 55.1)
@@ -61,9 +62,12 @@ class Decider:
 
     def decide(self, sitings: Sequence[Siting], stage: str = "Repowering") -> Iterator[Decision]:
         """Each set of rules gets what it would get alone, in far less time."""
-        for siting, plan in zip(sitings, self.layout.plans(sitings, stage), strict=True):
-            table, built = self._turbines(plan, siting), with_sizes(plan.built, self._settings)
-            course = totals.through_the_years(table, built, self.energy, self._settings)
+        plans = self.layout.plans(sitings, stage)
+        tables = ((plan, self._turbines(plan, siting)) for siting, plan in zip(sitings, plans, strict=True))
+        # One plan's wakes are worked out while the next is tabled.
+        for siting, (plan, table, built, course) in zip(
+            sitings, Threads().map(self._through, tables, None), strict=True
+        ):
             new = _new_turbines(built, table, course, self.energy)
             self._flag(table, new, plan)
             by_area = totals.by_area(table, new, course, self._inputs.boundaries(table))
@@ -80,6 +84,13 @@ class Decider:
             *_about_the_new(new, table, self._settings),
             *_why_none_is_built(table, self._outlook),
         ]
+
+    def _through(
+        self, tabled: tuple[Plan, pd.DataFrame], _: None
+    ) -> tuple[Plan, pd.DataFrame, pd.DataFrame, totals.Years]:
+        plan, table = tabled
+        built = with_sizes(plan.built, self._settings)
+        return plan, table, built, totals.through_the_years(table, built, self.energy, self._settings)
 
     def _turbines(self, plan: Plan, siting: Siting) -> gpd.GeoDataFrame:
         choice, names = plan.choice, [turbine.name for turbine in siting.candidates]

@@ -106,8 +106,8 @@ class Planner:
                 hinted, start = self._hints.get(farm.name, (candidate, worth.lead))
                 starts = [other for other in starts if other in (worth.lead, start) and candidate == hinted]
             quality = new.site_quality[positions.home[farm.positions]] * positions.wind[farm.positions, candidate]
-            values = {start: worth.of_new(candidate, start, farm.rows[0], quality) for start in starts}
-            yield candidate, {start: value for start, value in values.items() if value.max() > 0}
+            values = zip(starts, worth.of_new(candidate, starts, farm.rows[0], quality), strict=True)
+            yield candidate, {start: value for start, value in values if value.max() > 0}
 
     def _search(
         self, farm: Farm, types: list[Trials], allowed: Bools, courses: Sequence[_Course], pool: Executor
@@ -125,7 +125,7 @@ class Planner:
             if key not in surroundings:
                 trials = [list(one.among(near)) for one in types]
                 surroundings[key] = partial(self._best, farm, Bodies.joined([own, near]), trials)
-            if (case := (key, permitted.tobytes())) not in searches:
+            if (case := (key, permitted.T.tobytes())) not in searches:
                 searches[case] = pool.submit(surroundings[key], permitted)
             waiting.append((course, searches[case]))
         return waiting

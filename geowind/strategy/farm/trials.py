@@ -23,9 +23,10 @@ class Trial(NamedTuple):
     """Which of the farm's positions the problem is about."""
     ranked: Ints
     """Those of the problem's positions that could pay, the most promising first."""
+    ranked_places: Ints
 
     def usable(self, allowed: Bools) -> Ints:
-        return self.ranked[allowed[self.places[self.ranked], self.candidate, self.start]]
+        return self.ranked.compress(allowed[:, self.candidate, self.start].take(self.ranked_places))
 
 
 class Relations(NamedTuple):
@@ -78,7 +79,9 @@ class Trials:
             value = np.rint(problem.value - problem.wake_eur * suffered[:, start] - inflicted_eur[:, start])
             (paying,) = np.nonzero((value > 0) & (crowding[:, start] == 0) & np.isfinite(self._toll[start]))
             ranked = paying[np.argsort(np.rint(self._toll[start] - value)[paying], kind="stable")]
-            yield Trial(problem._replace(value=value), self._candidate, start, self._places, ranked)
+            yield Trial(
+                problem._replace(value=value), self._candidate, start, self._places, ranked, self._places[ranked]
+            )
 
     def _problem(self, worth: Worth, start: int, value: Floats) -> Problem:
         farm, own, rotor_m = self._farm, self._own, float(self._type.rotor_diameter_m)

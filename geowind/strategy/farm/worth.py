@@ -1,5 +1,6 @@
 """What old turbines are worth if left alone, and new ones by their wind: all that the search needs to know of money."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -87,14 +88,23 @@ class Worth:
     def wake_eur(self, candidate: int, start: int, rows: Ints) -> float:
         """What a new turbine among some old ones loses in value, per share of its energy."""
         quality = self.candidates[candidate].site_quality[rows].mean()
-        lower, higher = self.of_new(candidate, start, rows[0], np.array([0.9, 1]) * quality)
+        lower, higher = np.interp(
+            np.array([0.9, 1]) * quality, self._axes[candidate][0], self._table(candidate, start, rows[0])
+        )
         return float(max(higher - lower, 0) / 0.1)
 
     def score(self, draws: Floats) -> float:
         return float(self._risk.score(draws, axis=0))
 
-    def of_new(self, candidate: int, start: int, site: int, quality: Floats) -> Floats:
-        """The value of a new turbine of some site qualities, with one site's region and tax, read from a table."""
+    def of_new(self, candidate: int, starts: Sequence[int], site: int, quality: Floats) -> list[Floats]:
+        """For each start, the value of a new turbine of some site qualities, with one site's region and tax."""
+        qualities = self._axes[candidate][0]
+        position = np.clip((quality - qualities[0]) / QUALITY_STEP, 0, qualities.size - 1)
+        below = np.minimum(position.astype(int), qualities.size - 2)
+        tables, share = (self._table(candidate, start, site) for start in starts), position - below
+        return [table.take(below) + share * np.diff(table).take(below) for table in tables]
+
+    def _table(self, candidate: int, start: int, site: int) -> Floats:
         new = self.candidates[candidate]
         qualities, multipliers = self._axes[candidate]
         spread = None if new.yield_sd is None else float(new.yield_sd[site])
@@ -115,7 +125,7 @@ class Worth:
             )
         share = (new.trade_tax_multiplier[site] - multipliers[0]) / max(multipliers[-1] - multipliers[0], 1e-9)
         table = self._tables[key]
-        return np.interp(quality, qualities, (1 - share) * table[0] + share * table[-1])
+        return (1 - share) * table[0] + share * table[-1]
 
     @cached_property
     def _axes(self) -> list[tuple[Floats, Floats]]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geowind.strategy.farm.ground import Farm, Permits
 from geowind.strategy.farm.planner import Planner
 from geowind.strategy.farm.settlement import Repowering
 from geowind.strategy.farm.shares import share_out
@@ -47,10 +48,21 @@ class ByFarm:
             self._settings.seed,
         ]
         reads += [sitings[0].surveys, sitings[0].states, *(siting.rule_set.rules for siting in sitings)]
-        search = partial(planner.plan, permits, len(sitings), partial(self._inputs.progress, stage))
+        best_eur, noted = np.full((len(sitings), self._old.rated_kw.size), -np.inf), set()
+
+        def noting(farm: Farm) -> Permits:
+            """Screening is dear, so the best single turbine is noted while a farm's permits are at hand."""
+            noted.add(farm.name)
+            self._note_best_alone(farm, own := permits(farm), best_eur)
+            return own
+
+        search = partial(planner.plan, noting, len(sitings), partial(self._inputs.progress, stage))
         found = remembered(search, self._ground.farms, reads)
-        for siting, repowerings, best_eur in zip(sitings, found, self._best_alone_eur(permits), strict=True):
-            yield self._plan(siting, repowerings, best_eur)
+        for farm in self._ground.farms:
+            if farm.positions.size and farm.name not in noted:
+                noting(farm)
+        for siting, repowerings, own_eur in zip(sitings, found, best_eur, strict=True):
+            yield self._plan(siting, repowerings, own_eur)
 
     def _plan(self, siting: Siting, repowerings: Sequence[Repowering], best_eur: Floats) -> Plan:
         choice, built, say = share_out(self._worth, repowerings), self._built(repowerings), self._settings.say
@@ -140,30 +152,19 @@ class ByFarm:
             lon=positions.lon[at], lat=positions.lat[at], home=positions.home[at], wind=wind, speed=speed
         )
 
-    def _best_alone_eur(self, permits: FarmPermits) -> Floats:
+    def _note_best_alone(self, farm: Farm, permits: Permits, best_eur: Floats) -> None:
         """By (set of rules, old turbine): the earliest value of the best single new turbine nearby, without wakes."""
         worth, positions = self._worth, self._ground.positions
-        best_eur = np.full((permits.rule_sets, worth.stop.size), -np.inf)
-        for farm in self._ground.farms if worth.lead <= worth.horizon else ():
-            if not farm.positions.size:
-                continue
-            home = positions.home[farm.positions]
-            value_eur = np.column_stack(
-                [
-                    worth.of_new(
-                        number,
-                        worth.lead,
-                        farm.rows[0],
-                        new.site_quality[home] * positions.wind[farm.positions, number],
-                    )
-                    for number, new in enumerate(self._new)
-                ]
-            )
-            allowed_eur = np.where(permits(farm).allowed[..., worth.lead], value_eur, -np.inf).max(axis=2)
-            order = np.argsort(home, kind="stable")
-            rows, first = np.unique(home[order], return_index=True)
-            best_eur[:, rows] = np.maximum.reduceat(allowed_eur[:, order], first, axis=1)
-        return best_eur
+        if worth.lead > worth.horizon:
+            return
+        home, allowed_eur = positions.home[farm.positions], np.full(permits.allowed.shape[:2], -np.inf)
+        for number, new in enumerate(self._new):
+            quality = new.site_quality[home] * positions.wind[farm.positions, number]
+            (value_eur,) = worth.of_new(number, [worth.lead], farm.rows[0], quality)
+            np.maximum(allowed_eur, value_eur, out=allowed_eur, where=permits.allowed[:, :, number, worth.lead])
+        order = np.argsort(home, kind="stable")
+        rows, first = np.unique(home[order], return_index=True)
+        best_eur[:, rows] = np.maximum.reduceat(allowed_eur[:, order], first, axis=1)
 
     def _why_not(self, siting: Siting, best_eur: Floats, repowered: set[str]) -> np.ndarray:
         """For the turbines that do not make way. It stays empty where their values say enough."""

@@ -32,7 +32,7 @@ class FarmPermits:
             self._stretch = range(first, min(max(last + 1, first + POSITIONS_AT_ONCE), self._home.size))
             self._permits = self._screen(np.array(self._stretch))
         own = slice(first - self._stretch.start, last + 1 - self._stretch.start)
-        return Permits(self._permits.allowed[:, own].copy(), self._permits.in_wind_area[own].copy())
+        return Permits(self._permits.allowed[:, own].copy("K"), self._permits.in_wind_area[own].copy())
 
     def _screen(self, positions: Ints) -> Permits:
         home, surveys, allowed = self._home[positions], take_surveys(self._surveys, positions), []
@@ -41,7 +41,8 @@ class FarmPermits:
             # The search would flee to where the layers end. So what is known at the old spot must be known at the new.
             strict: Screening = replace(screening, broken=screening.broken | (screening.unchecked & known[home]))
             allowed.append(strict.allowed_in(self._years))
-        return Permits(allowed[0] & np.array(allowed[1:]), screening.in_wind_area)
+        both = np.array([(allowed[0] & own).T for own in allowed[1:]])
+        return Permits(both.transpose(0, 3, 2, 1), screening.in_wind_area)
 
     def _known_at_old_spots(self, rules: list[Rule]) -> Bools:
         screening = screen(rules, self._siting.candidates, self._siting.surveys, self._siting.states)
