@@ -21,10 +21,17 @@ def missing(reason):
     (pytest.fail if os.environ.get("GEOWIND_NO_SKIPS") else pytest.skip)(reason)
 
 
+@pytest.fixture(scope="session")
+def common(tmp_path_factory):
+    """A folder that all workers of a run share."""
+    base = tmp_path_factory.getbasetemp()
+    return base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+
+
 @pytest.fixture(scope="session", autouse=True)
-def _own_cache(tmp_path_factory):
+def _own_cache(common):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("GEOWIND_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("GEOWIND_CACHE", str(common / "cache"))
         yield
 
 
@@ -38,10 +45,9 @@ def real():
 
 
 @pytest.fixture(scope="session")
-def demo(tmp_path_factory, _own_cache):
+def demo(common, _own_cache):
     """Made once, by the first worker that needs it."""
-    base = tmp_path_factory.getbasetemp()
-    folder = (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "district"
+    folder = common / "district"
     with FileLock(folder.with_suffix(".lock")):
         if not (folder / "results").exists():
             command = [sys.executable, "-m", "geowind", "demo", folder]

@@ -1,11 +1,13 @@
 import json
+import re
 import subprocess
 import sys
 
 import pandas as pd
 import pytest
+from typer.main import get_command
 
-from geowind.cli.main import main
+from geowind.cli.main import app, main
 
 EVERY_TABLE = {"id", "lon", "lat", "rated_kw", "hub_height_m", "rotor_diameter_m", "commissioned", "model", "flags"}
 ENERGY = {"wind_speed_ms", "weibull_a_ms", "weibull_k", "gross_mwh", "net_mwh", "site_quality", "power_curve"}
@@ -108,3 +110,23 @@ def test_each_example_runs_with_the_command_that_it_names(geowind, tmp_path, nam
     geowind(command, f"examples/{name}.toml", "--out", "out")
     assert {"summary.json", "report.html", table} <= {path.name for path in (tmp_path / "out").iterdir()}
     assert 'Did you mean "mexico"' in geowind("example", "mexiko", code=2).err
+
+
+@pytest.mark.parametrize(
+    ("name", "command", "smaller", "key"),
+    [
+        ("onshore-maintenance", "maintain", "lives=10", "availability"),
+        ("monopile", "substructure", "project.draws=100", "marginal_cost_eur_mwh"),
+    ],
+)
+def test_a_model_takes_settings_and_writes_its_report(geowind, tmp_path, name, command, smaller, key):
+    assert f"geowind {command} " in geowind("example", name).out
+    geowind(command, f"{name}.toml", "--set", smaller)
+    assert len(json.loads((tmp_path / "results/summary.json").read_text())[key]) > 1
+    assert "<img" in (tmp_path / "results/report.html").read_text()
+
+
+def test_the_help_lists_every_command_once_and_the_main_job_first(geowind):
+    listed = re.findall(r"^  ([a-z][a-z-]+)  ", geowind("--help").out, re.MULTILINE)
+    assert sorted(listed) == sorted(get_command(app).commands)
+    assert listed.index("run") < listed.index("energy") < listed.index("value")

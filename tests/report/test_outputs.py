@@ -6,8 +6,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from geowind import OutputError, load_study
+from geowind import OutputError, dismantle, load_study
 from geowind.study import results as results_module
+from tests.builders import example
 from tests.report.conftest import HOSTILE, click_on
 
 
@@ -87,3 +88,16 @@ def test_the_map_of_incentives_switches_its_views(demo, tmp_path, visit):
     page.get_by_label("Adjustment factor").check()
     assert page.inner_text("#scale").split() == [f"{end:.2f}" for end in sites["adjustment_factor"].agg(["min", "max"])]
     assert "Wind correlation" in click_on(page, *sites.iloc[0][["lon", "lat"]]).inner_text()
+
+
+def test_the_map_of_flows_shows_a_place_by_its_name_and_hides_a_component(tmp_path, visit):
+    outcome = dismantle(example("osnabrueck"), {"disposal_sites.1.id": HOSTILE, "name": HOSTILE})
+    outcome.write(tmp_path)
+    page, site = visit(tmp_path / "map.html"), outcome.tables["places"].set_index("id").loc[HOSTILE]
+    drawn = "[...document.querySelectorAll('canvas')].map((canvas) => canvas.toDataURL()).join()"
+    before = page.evaluate(drawn)
+    page.get_by_label("rotor").uncheck()
+    page.wait_for_function(f"(before) => {drawn} !== before", arg=before)
+    card = click_on(page, site["lon"], site["lat"]).inner_text()
+    assert HOSTILE in card
+    assert f"{site['disposed_t']:,.0f} t" in card
