@@ -1,4 +1,4 @@
-"""Aachen's new turbines by the paper's method and by farm. Usage: python benchmarks/aachen_capacity.py FOLDER"""
+"""Aachen's new turbines by the paper's method and by farm. Usage: python benchmarks/aachen_capacity.py REAL_DATA"""
 
 import logging
 import sys

@@ -38,6 +38,12 @@ def timed(label, command, *settings, options=(), cache=None):
     return seconds
 
 
+def apart(work, *arguments):
+    """In another process, as a command's peak of memory would start from that of this one."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(work, *arguments).result()
+
+
 def years(*some):
     return f"wind.path={[f'era5/{year}.nc' for year in some]}"
 
@@ -52,25 +58,23 @@ def energy():
     seconds, turbines = timed("energy", "energy"), pd.read_csv(FOLDER / "out/energy/energy.csv")
     own = len(turbines) * HOURS / seconds
     print(f"{len(turbines):,} turbines, {own / 1e6:.0f} million turbine-hours a second")
-    for name, rate in peers.windpowerlib_rates(FOLDER / "era5", turbines).items():
+    for name, rate in apart(peers.windpowerlib_rates, FOLDER / "era5", turbines).items():
         print(f"windpowerlib, {name}: {rate / 1e6:.2f} million; geowind is {own / rate:.0f} times as fast")
 
 
 def atlite():
-    print(peers.atlite_timing(FOLDER / "era5" / f"{YEARS[0]}.nc", FOLDER))
+    print(apart(peers.atlite_timing, FOLDER / "era5" / f"{YEARS[0]}.nc", FOLDER))
 
 
 def memory():
-    # In another process, as a command's peak would start from that of this one.
-    with ProcessPoolExecutor(1) as pool:
-        pool.submit(write_wind, FOLDER / "era5-older", older := range(YEARS[0] - 20, YEARS[0])).result()
+    apart(write_wind, FOLDER / "era5-older", older := range(YEARS[0] - 20, YEARS[0]))
     timed("3-years", "energy", years(*YEARS[:3]))
     timed(f"{len(older) + len(YEARS)}-years", "energy", "wind.path=['era5', 'era5-older']")
 
 
 def rules():
     seconds, sites = timed("sweep", "rules", options=SWEEP), pd.read_csv(FOLDER / "out/sweep/sites.csv")
-    read, fixed, per_step, allowed = peers.buffer_and_join(FOLDER / "layers.gpkg", sites, metres=1000)
+    read, fixed, per_step, allowed = apart(peers.buffer_and_join, FOLDER / "layers.gpkg", sites, 1000)
     print(f"GeoPandas: {read:.0f} s to read, {fixed:.0f} s for the other kinds, {per_step:.0f} s for the settlements")
     print(f"At 1,000 m, {allowed:,} spots pass; in geowind {(sites['distance_residential_m'] >= 1000).sum():,}")
     print(

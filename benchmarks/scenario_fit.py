@@ -22,7 +22,7 @@ files = smard(Path(sys.argv[1]).resolve())
 whole = history(**files)
 print("2024", resemblance(ScenarioModel(whole), 1).round(3).to_string(), sep="\n")
 print("2024, every fourth week", held_out(whole).round(3).to_string(), sep="\n")
-# Only prices and forecasts are at hand for 2023.
+# Of 2023, the real data has only prices and forecasts.
 both = {key: files[key] for key in ("prices", "forecasts", "capacity_mw")}
 earlier, later = history(**both, last_year=2023), history(**both, first_year=2024)
 print("Fitted on 2023, against 2024", errors(ScenarioModel(earlier), later).round(3).to_string(), sep="\n")

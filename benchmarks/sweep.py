@@ -1,6 +1,6 @@
 """Aachen from its files to the last of 17 steps, with farm layouts. The target is 30 s.
 
-Usage: python benchmarks/sweep.py FOLDER_WITH_STUDIES [AWARD]
+Usage: python benchmarks/sweep.py REAL_DATA [AWARD]
 """
 
 import logging

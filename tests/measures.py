@@ -1,4 +1,4 @@
-"""The comparisons behind docs/validation.md. `python -m tests.measures FOLDER` prints them; tests bound them."""
+"""The comparisons behind docs/validation.md. `python -m tests.measures REAL_DATA` prints them; tests bound them."""
 
 import logging
 import re

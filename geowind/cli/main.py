@@ -1,5 +1,6 @@
 """The `geowind` command. Heavy libraries are imported inside each command, so that `--help` answers at once."""
 
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -24,7 +25,9 @@ StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write to.")]
 Set = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, as in economics.market_price_eur_mwh=60."),
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a key of the file. Dots lead into sections: SECTION.KEY=60."
+    ),
 ]
 Vary = Annotated[
     list[str] | None,
@@ -198,10 +201,11 @@ def qgis_plugin(
     typer.echo(f"Wrote {out}. In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")
 
 
-def _add_model(name: str, purpose: str) -> None:
+def _add_model(name: str, purpose: str, folder: Path | None = None) -> None:
     """A command that takes a file of its own, and is the function of the same name."""
+    usual = folder or Path(name)
 
-    def command(file: InputPath, out: Out = RESULTS, assignments: Set = None) -> None:
+    def command(file: InputPath, out: Out = usual, assignments: Set = None) -> None:
         from geowind.cli import terminal
 
         with terminal.warnings_last(), terminal.working():
@@ -211,8 +215,8 @@ def _add_model(name: str, purpose: str) -> None:
     app.command(name, help=purpose)(command)
 
 
-_add_model("value", "Value one project under risk, for owners and lenders.")
-_add_model("bid", "Find the best bids over repeated auction rounds.")
+_add_model("value", "Value one project under risk, for owners and lenders.", RESULTS)
+_add_model("bid", "Find the best bids over repeated auction rounds.", RESULTS)
 _add_model("dismantle", "Find the cheapest network for taking turbines apart.")
 _add_model("maintain", "Simulate maintenance strategies: availability and cost.")
 _add_model("substructure", "Rank substructure designs by their cost and fatigue life.")
@@ -242,10 +246,12 @@ def example(
     from geowind.study.templates import write_example
 
     file, command = write_example(name, folder)
-    typer.echo(f"Wrote {file}. Run it with: geowind {command} {file}")
+    typer.echo(f"Wrote {file}. Run it with: geowind {command} {file} --out {folder / name}")
 
 
 def main() -> None:
+    # At the default, searching a million shapes for garbage takes a sixth of the time.
+    gc.set_threshold(50_000, 10, 100)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a legacy Windows console cannot show every name
             stream.reconfigure(errors="replace")

@@ -24,6 +24,7 @@ from geowind.study.check import Finding
 from geowind.study.file import parse_assignments, read_study
 from geowind.study.inputs import Inputs
 from geowind.study.outcome import Outcome
+from geowind.study.stored import holds_a_run
 
 TURBINES_SHOWN = 20
 
@@ -85,7 +86,13 @@ def _progress_lines() -> Callable[[str, float], None]:
 
 def finish(outcome: Outcome, folder: Path) -> None:
     """Write an outcome, and show the top of its report."""
+    replaces_a_run = holds_a_run(folder)
     outcome.write(folder)
+    if replaces_a_run:
+        _show_warning(
+            f"This replaced the summary and report of `geowind run` in {folder}. Run the study again before you use "
+            "that folder, and give each command an --out of its own."
+        )
     _show_page(outcome._page)
     _console().print(f"Open {folder / 'report.html'}. The tables lie beside it.")
 

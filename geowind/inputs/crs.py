@@ -1,5 +1,6 @@
 """From a file's coordinates to longitude and latitude."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,14 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from geowind.errors import InputError
-from geowind.units import WGS84, Bools, Floats, Shapes
+from geowind.units import WGS84, WORKERS, Bools, Floats, Shapes
 
 Box = tuple[float, float, float, float]
 
 _REMEDY = 'State the right system with the crs key (or --crs), such as crs = "EPSG:25832" for UTM zone 32.'
 # A straight edge bends when it changes projection; pieces of this length stay within centimetres of it.
 _EDGE_M, _EDGE_DEG = 500.0, 0.005
+_SHAPES_AT_ONCE = 5000
 
 
 def resolve_crs(path: Path | str, stated: str | None, own: Any, bounds: Floats) -> CRS:
@@ -53,14 +55,23 @@ def to_lon_lat(x: Floats, y: Floats, crs: CRS) -> tuple[Floats, Floats]:
 
 
 def shapes_to_lon_lat(shapes: Shapes, crs: CRS, path: Path) -> Shapes:
-    long = shapely.length(shapes) > (edge := _EDGE_DEG if crs.is_geographic else _EDGE_M)
-    shapes = shapes.copy()
-    shapes[long] = shapely.segmentize(shapes[long], edge)
     transformer = Transformer.from_crs(crs, WGS84, always_xy=True)
-    shapes = shapely.transform(shapes, transformer.transform, interleaved=False)
-    if not np.isfinite(shapely.get_coordinates(shapes)).all():
-        raise InputError(f"{path}: some coordinates lie outside {crs.name}. {_REMEDY}")
-    return shapes
+    edge = _EDGE_DEG if crs.is_geographic else _EDGE_M
+
+    def project(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        if not np.isfinite(lon_lat := transformer.transform(x, y)).all():
+            raise InputError(f"{path}: some coordinates lie outside {crs.name}. {_REMEDY}")
+        return lon_lat
+
+    def convert(some: Shapes) -> Shapes:
+        long, some = shapely.length(some) > edge, some.copy()
+        some[long] = shapely.segmentize(some[long], edge)
+        return shapely.transform(some, project, interleaved=False)
+
+    if shapes.size <= _SHAPES_AT_ONCE:
+        return convert(shapes)
+    with ThreadPoolExecutor(WORKERS) as pool:
+        return np.concatenate(list(pool.map(convert, np.array_split(shapes, shapes.size // _SHAPES_AT_ONCE + 1))))
 
 
 def box_in(crs: CRS, box: Box) -> Box | None:

@@ -11,6 +11,8 @@ from geowind.inputs.netcdf import quantity_of
 from geowind.inputs.table import Table, match_headers, read_one_table
 from geowind.inputs.times import TIME_COLUMNS, read_times
 from geowind.inputs.values import as_text, parse_number
+from geowind.units import Floats
+from geowind.wind.weather import MAX_STEP_HOURS, Times
 
 _GLOSSARY = {**TIME_COLUMNS, "wind": (r"(u|v|ws|wind).*\d.*",)}
 _UNIT = re.compile(r"\s*[(\[](?!\d+\s*m[)\]])(.*)[)\]]\s*$|[\s_](m/?s|km/?h|kn|kt|knots|mph|deg)$", re.IGNORECASE)
@@ -42,11 +44,26 @@ def read_series(path: Path) -> xr.Dataset:
         )
     facts = _title_facts(table)
     time = read_times(table, "UTC") - np.timedelta64(round(facts.get("utc_offset_seconds", 0)), "s")
+    for name, (_, values, _) in variables.items():
+        if (found := quantity_of(name)) and found[0] in ("u", "v", "speed"):
+            _refuse_repeated_means(path, name, time, values)
     place = {
         axis: _position(table, axis, facts.get(word, np.nan))
         for axis, word in (("lon", "longitude"), ("lat", "latitude"))
     }
     return xr.Dataset(variables, {"time": time, **place})
+
+
+def _refuse_repeated_means(path: Path, name: str, time: Times, values: Floats) -> None:
+    """Daily or monthly means that were copied into every hour would pass for hourly wind."""
+    order = np.argsort(time)
+    order = order[np.isfinite(values[order])]
+    held_hours = np.diff(time[order][1:][np.diff(values[order]) != 0]) / np.timedelta64(1, "h")
+    if held_hours.size and (usual := np.median(held_hours)) > MAX_STEP_HOURS:
+        raise InputError(
+            f"{path}: {name} changes only every {usual:g} hours. Daily or monthly means hide the strong hours that "
+            "bring most energy. Give the wind of each hour."
+        )
 
 
 def _title_facts(table: Table) -> dict[str, float]:

@@ -17,11 +17,11 @@ from geowind.flags import SEPARATOR
 from geowind.language import Language
 from geowind.report.colours import kind_label
 from geowind.report.wording import STRATEGY_LABELS
-from geowind.siting.rules import SETTLEMENT_KINDS, WIND_AREA
+from geowind.siting.rules import INSIDE, SETTLEMENT_KINDS, WIND_AREA, whole_metres
 from geowind.strategy.stopping import OPTIONS
 from geowind.units import Ints
 
-_INSIDE, _UNKNOWN = -1.0, -2.0
+_UNKNOWN = INSIDE - 1
 CLOSE_CALL = 0.05
 
 
@@ -148,7 +148,7 @@ def _rules(turbines: pd.DataFrame, title: Texts, say: Language) -> Cells:
         verdicts = [say("blocks"), say("review"), say("not checked"), "✓", ""]
         verdict = Texts(np.select([blocked, review, unchecked, required_m.notna()], range(4), 4), verdicts)
         needed = _each(np.ceil(required_m.round(3)), partial(_needed, kind, say))
-        whole_m = np.select([found_m == 0, unchecked & np.isinf(found_m)], [_INSIDE, _UNKNOWN], np.floor(found_m))
+        whole_m = np.where(unchecked & np.isinf(found_m), _UNKNOWN, whole_metres(found_m.to_numpy()))
         found = _each(pd.Series(whole_m), partial(_found, say))
         cells |= _numbered(f"rule.{number}", [_all(turbines, say(kind_label(kind))), needed, found, verdict])
         cells[f"rule.{number}.mark"] = _marks(blocked)
@@ -163,7 +163,7 @@ def _needed(kind: str, say: Language, metres: float) -> str:
 
 @cache
 def _found(say: Language, metres: float) -> str:
-    return {_INSIDE: say("inside"), _UNKNOWN: "?", np.inf: say("far")}.get(metres) or f"{say.number(metres)} m"
+    return {INSIDE: say("inside"), _UNKNOWN: "?", np.inf: say("far")}.get(metres) or f"{say.number(metres)} m"
 
 
 def _notes(turbines: pd.DataFrame, say: Language) -> Cells:

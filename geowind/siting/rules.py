@@ -14,6 +14,7 @@ from geowind.units import Bools, Floats, Ints, PerSite
 SETTLEMENT_KINDS = ("residential", "dwelling")
 WIND_AREA = "wind_area"
 NOT_ASSESSED = ("noise", "shadow flicker", "species", "grid connection")
+INSIDE = -1.0
 
 
 @dataclass(frozen=True)
@@ -209,3 +210,8 @@ def _verdict(survey: Survey, needed_m: Floats) -> tuple[Bools, Bools]:
         return known & ~inside, known
     breaks = (distance_m < needed_m) | (distance_m == 0)
     return breaks, breaks | (covered_m >= needed_m)
+
+
+def whole_metres(distance_m: Floats) -> Floats:
+    """Rounded down, so that none seems to meet a rule that it breaks. A distance of 0 becomes `INSIDE`."""
+    return np.where(distance_m == 0, INSIDE, np.floor(distance_m))

@@ -61,6 +61,11 @@ def incentives(inputs: Inputs) -> Outcome:
             "Without competition, bidders would ask for the ceiling: lower the volume."
         )
     doubts += _add_variability(sites, auction, wind, energy, rows, inputs)
+    unused = {
+        "fleet.measured": settings.fleet and settings.fleet.measured,
+        "economics.hourly_prices": settings.economics.hourly_prices,
+    }
+    doubts += [f"Incentives compare all sites on one basis, so {key} is not used." for key in unused if unused[key]]
     warnings = [*found.warnings, *inputs.file.warnings, *wind.warnings(), *doubts]
     summary = describe_study(inputs.file, found.rule_set, wind.paths, warnings) | {
         "turbine": new.type.name,

@@ -12,7 +12,7 @@ from geowind.errors import counted, suggestion
 from geowind.inputs.rule_sets import RuleSet, read_kinds
 from geowind.language import Language
 from geowind.siting.distance import Places, depth_m
-from geowind.siting.rules import NOT_ASSESSED, WIND_AREA, Screening, Survey, kind_counts, screen
+from geowind.siting.rules import INSIDE, NOT_ASSESSED, WIND_AREA, Screening, Survey, kind_counts, screen, whole_metres
 from geowind.siting.zones import as_area
 from geowind.study.batches import in_parallel
 from geowind.study.cache import cached, digest
@@ -99,7 +99,7 @@ class Siting:
         @cache
         def worded(kind: str, found_m: float, needed_m: float) -> str:
             name = say(kind).replace("_", " ")
-            if kind == WIND_AREA or found_m < 0:
+            if kind == WIND_AREA or found_m == INSIDE:
                 return say("not within a wind area") if kind == WIND_AREA else say("inside {kind}", kind=name)
             found, needed = say.number(found_m), say.number(needed_m)
             return say("{kind} {found} m away, {needed} m needed", kind=name, found=found, needed=needed)
@@ -110,11 +110,6 @@ class Siting:
             for site, *metres in zip(sites, found_m.tolist(), np.ceil(required_m[sites]).tolist(), strict=True):
                 words[site].append(worded(kind, *metres))
         return [say(" and ").join(some) for some in words]
-
-
-def whole_metres(distance_m: Floats) -> Floats:
-    """Rounded down, so that none seems to meet a rule that it breaks; -1 inside."""
-    return np.where(distance_m == 0, -1, np.floor(distance_m))
 
 
 def take_surveys(surveys: Mapping[str, Survey], sites: Ints) -> dict[str, Survey]:

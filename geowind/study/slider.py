@@ -8,10 +8,10 @@ import numpy as np
 
 from geowind.report.leaflet import Backdrop
 from geowind.report.map import ALWAYS, IF_FAR_ENOUGH, NEVER, Measured, Setting, Step, draw_map
-from geowind.siting.rules import SETTLEMENT_KINDS, WIND_AREA
+from geowind.siting.rules import SETTLEMENT_KINDS, WIND_AREA, whole_metres
 from geowind.study.decision import Decider, Decision
 from geowind.study.inputs import Inputs
-from geowind.study.siting import Siting, whole_metres
+from geowind.study.siting import Siting
 from geowind.study.summary import totals_of
 from geowind.units import Ints
 

@@ -12,6 +12,8 @@ from geowind.errors import InputError
 from geowind.report.files import settled
 from geowind.study.summary import FORMAT_VERSION
 
+_UNREADABLE = (OSError, ValueError, KeyError, TypeError)
+
 
 @contextmanager
 def reading(folder: Path) -> Iterator[None]:
@@ -19,7 +21,7 @@ def reading(folder: Path) -> Iterator[None]:
     try:
         with settled(folder):
             yield
-    except (OSError, ValueError, KeyError, TypeError):
+    except _UNREADABLE:
         raise InputError(
             f"{folder} holds no readable results of `geowind run`. Run the study with --out {folder}."
         ) from None
@@ -30,6 +32,13 @@ def read_summary(folder: Path) -> dict[str, Any]:
     if summary["format_version"] > FORMAT_VERSION:
         raise InputError(f"{folder} was written by a newer geowind. Upgrade geowind to read it.")
     return summary
+
+
+def holds_a_run(folder: Path) -> bool:
+    try:
+        return "strategies" in read_summary(folder)["totals"]
+    except (InputError, *_UNREADABLE):
+        return False
 
 
 def read_turbines(folder: Path) -> pd.DataFrame:

@@ -24,9 +24,8 @@ from geowind.wind import climate, interpolation
 from geowind.wind.climate import Climate
 from geowind.wind.downscaling import AtlasProfile
 from geowind.wind.months import Hubs, Sums, series
-from geowind.wind.weather import Times
+from geowind.wind.weather import MAX_STEP_HOURS, Times
 
-MAX_STEP_HOURS = 6
 LEAST_HOURS_PER_MONTH = 7 * 24
 LONG_TERM_YEARS = 5
 

@@ -128,7 +128,7 @@ class _Tally:
 def _annual(sums: Floats, leap: bool) -> tuple[Floats, Floats, Floats, Floats]:
     """Mean speed, A, k and energy from sums of shape (month, quantity, site, variant); NaN if a month is empty."""
     days = np.array([31, 28 + leap, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-    with np.errstate(invalid="ignore"):
-        means = (sums / sums[:, [STEPS]] * (days / days.sum())[:, None, None, None]).sum(axis=0)
+    weights = (days / days.sum())[:, None, None] / np.where(sums[:, STEPS] > 0, sums[:, STEPS], np.nan)
+    means = np.einsum("mqsv,msv->qsv", sums, weights)
     a_ms, k = weibull.fit_moments(means[SPEED], means[SQUARE])
     return means[SPEED], a_ms, k, means[POWER] * (HOURS_PER_YEAR + 24 * leap) / 1000

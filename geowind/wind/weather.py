@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from geowind.units import Floats
 
 Times = NDArray[np.datetime64]
+# Means over a longer time hide the strong hours that bring most energy.
+MAX_STEP_HOURS = 6
 
 
 @dataclass(frozen=True)

@@ -122,8 +122,16 @@ def test_each_example_runs_with_the_command_that_it_names(geowind, tmp_path, nam
 def test_a_model_takes_settings_and_writes_its_report(geowind, tmp_path, name, command, smaller, key):
     assert f"geowind {command} " in geowind("example", name).out
     geowind(command, f"{name}.toml", "--set", smaller)
-    assert len(json.loads((tmp_path / "results/summary.json").read_text())[key]) > 1
-    assert "<img" in (tmp_path / "results/report.html").read_text()
+    assert len(json.loads((tmp_path / command / "summary.json").read_text())[key]) > 1
+    assert "<img" in (tmp_path / command / "report.html").read_text()
+
+
+def test_replacing_the_summary_of_a_run_is_warned_of(geowind, tmp_path):
+    assert "--out german-bids" in geowind("example", "german-bids").out
+    (tmp_path / "results").mkdir()
+    (tmp_path / "results/summary.json").write_text(json.dumps({"format_version": 1, "totals": {"strategies": {}}}))
+    assert "replaced the summary" in geowind("bid", "german-bids.toml").err
+    assert "replaced the summary" not in geowind("bid", "german-bids.toml").err
 
 
 def test_the_help_lists_every_command_once_and_the_main_job_first(geowind):

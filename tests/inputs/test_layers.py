@@ -4,9 +4,10 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
-from pyproj import Transformer
+from pyproj import CRS, Transformer
 
 from geowind import InputError
+from geowind.inputs.crs import shapes_to_lon_lat
 from geowind.inputs.layers import Source, read_layer
 from geowind.siting.distance import distance_m
 from tests.builders import GEOD, LAT, LON, moved, write_raster, write_shapes
@@ -22,6 +23,15 @@ def geojson(path, *geometries):
     features = [{"type": "Feature", "properties": {}, "geometry": geometry} for geometry in geometries]
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     return path
+
+
+def test_many_shapes_are_projected_in_their_order_and_one_astray_is_refused(tmp_path):
+    x, utm = np.linspace(400_000, 500_000, 12_001), CRS("EPSG:25832")
+    points = shapely.points(x, 5_900_000)
+    expected = Transformer.from_crs(utm, 4326, always_xy=True).transform(x, np.full(x.size, 5_900_000))
+    assert np.array_equal(shapely.get_coordinates(shapes_to_lon_lat(points, utm, tmp_path)).T, expected)
+    with pytest.raises(InputError, match="lie outside"):
+        shapes_to_lon_lat(np.append(points, shapely.Point(1e12, 1e12)), utm, tmp_path)
 
 
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857", "EPSG:3035", "EPSG:31467", "+proj=utm +zone=32 +units=ft"])

@@ -94,6 +94,12 @@ def test_a_series_in_a_table_gives_the_energy_of_the_grid(study, form):
         ("time,ws100,lon,lat\n2019-01-01 00:00,5,8,53\n2019-01-01 00:00,5,9,53\n", "several places"),
         ("time,ws100\nsoon,5\n", 'row 2: "soon" is no time'),
         ("time,ws100\n2019-01-01 00:00,14\n", "high for m/s"),
+        pytest.param(
+            "time,ws100\n"
+            + "".join(f"2019-01-0{day} {hour:02}:00,{day}\n" for day in (3, 4, 5, 6) for hour in range(24)),
+            "changes only every 24 hours",
+            id="daily means in every hour",
+        ),
     ],
 )
 def test_an_unfit_table_is_refused(tmp_path, text, words):

@@ -92,6 +92,13 @@ def test_rules_and_the_grid_screen_the_sites(windy_west, tmp_path):
     assert outcome.tables["sites"]["distance_residential_m"].min() >= 5000
 
 
+def test_meters_that_play_no_part_are_named(windy_west, tmp_path):
+    (tmp_path / "meters.csv").write_text("id,year,mwh\nA,2019,3000\n")
+    warnings = windy_west(**{"fleet.measured": "meters.csv"}).incentives().summary["warnings"]
+    assert sum("is not used" in warning for warning in warnings) == 1
+    assert any("fleet.measured is not used" in warning for warning in warnings)
+
+
 def test_sites_that_are_all_alike_are_refused(study):
     with pytest.raises(InputError, match="hardly differ in wind"):
         load_study(study, LATTICE).incentives()
