@@ -72,15 +72,32 @@ def memory():
     timed(f"{len(older) + len(YEARS)}-years", "energy", "wind.path=['era5', 'era5-older']")
 
 
+def spots_alone():
+    """Seconds for the peer's share of `geowind rules`: from the files to the spots allowed at each step."""
+    start = time.perf_counter()
+    from geowind.study.file import read_study
+    from geowind.study.inputs import Inputs
+    from geowind.study.variation import Variation
+
+    with tempfile.TemporaryDirectory(dir=FOLDER) as empty:
+        os.environ["GEOWIND_CACHE"] = empty
+        siting, varied = Inputs(read_study(FOLDER / "study.toml", {})).siting, Variation.parse(SWEEP[1])
+        left = [
+            siting.keeping(varied.kind, varied.distance(m)).columns()["allowed_in_place"].sum() for m in varied.values
+        ]
+    assert left == pd.read_csv(FOLDER / "out/sweep/sweep.csv")["allowed_in_place"].tolist()
+    return time.perf_counter() - start
+
+
 def rules():
     seconds, sites = timed("sweep", "rules", options=SWEEP), pd.read_csv(FOLDER / "out/sweep/sites.csv")
     read, fixed, per_step, allowed = apart(peers.buffer_and_join, FOLDER / "layers.gpkg", sites, 1000)
-    print(f"GeoPandas: {read:.0f} s to read, {fixed:.0f} s for the other kinds, {per_step:.0f} s for the settlements")
+    print(f"GeoPandas: {read:.1f} s to read, {fixed:.1f} s for the other kinds, {per_step:.1f} s for the settlements")
     print(f"At 1,000 m, {allowed:,} spots pass; in geowind {(sites['distance_residential_m'] >= 1000).sum():,}")
-    print(
-        f"geowind is {(read + 17 * (fixed + per_step)) / seconds:.1f} times as fast as joining every kind at each step,"
-    )
-    print(f"and {(read + fixed + 17 * per_step) / seconds:.1f} times as fast as joining only the varied kind again")
+    every_kind, one_kind = read + 17 * (fixed + per_step), read + fixed + 17 * per_step
+    for work, own in (("The command", seconds), ("Without open land and result files", apart(spots_alone))):
+        print(f"{work}: {own:.1f} s, {every_kind / own:.1f} times as fast as joining every kind at each step,")
+        print(f"  and {one_kind / own:.1f} times as fast as joining only the varied kind again")
 
 
 def in_place():

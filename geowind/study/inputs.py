@@ -96,8 +96,8 @@ class Inputs:
 
     def located(self, sites: pd.DataFrame) -> pd.DataFrame:
         """With the municipality and state that the boundaries give, where the sites lack their own."""
-        lacking = sites[(sites[["municipality", "state"]] == "").any(axis=1)]
-        if lacking.empty or (boundaries := self.boundaries(lacking)) is None:
+        lacking = (sites[["municipality", "state"]] == "").any(axis=None)
+        if not lacking or (boundaries := self.boundaries(sites)) is None:
             return sites.copy()
         keys = pd.Series(boundaries.keys_at(sites["lon"].to_numpy(), sites["lat"].to_numpy()), sites.index)
         return sites.assign(
