@@ -22,13 +22,13 @@ _INPUTS = {
 def maintain_page(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Page:
     means, lives, best = tables["strategies"], tables["lives"], summary["best"]
     millions = means.assign(**means.filter(like="_eur") / 1e6)
-    key = {"strategy": "Strategy", "availability": ("Availability", "{:.2%}")}
-    kinds = {"strategy": "Strategy", "replacements": ("Replacements", "{:,.1f}")} | _columns(_KINDS)
+    key = {"strategy": "Million EUR", "availability": ("Availability", "{:.2%}")}
+    kinds = {"strategy": "Million EUR", "replacements": ("Replacements", "{:,.1f}")} | _columns(_KINDS)
     spread = "Each bar runs from the 5th to the 95th percentile of the lives; the dot is their median."
     parts = [
         Part(
             "The strategies",
-            "Mean present values, in million EUR.",
+            "Costs are mean present values.",
             table=worded(millions, key | _columns(_MONEY)),
             headline=True,
         ),

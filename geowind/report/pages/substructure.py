@@ -19,7 +19,7 @@ _DESIGNS = {
 def substructure_page(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Page:
     by_cap = {"uncapped": summary["marginal_cost_eur_mwh"], **summary["capped_marginal_cost_eur_mwh"]}
     costs = pd.DataFrame(by_cap).rename(columns=_cap).sort_values("Uncapped")
-    shown = costs.map("{:.2f}".format).rename_axis("Design").reset_index()
+    shown = costs.map("{:.2f}".format).rename_axis("EUR/MWh").reset_index()
     lives = (
         "Each bar runs from the 5th to the 95th percentile. For a standing turbine, the low end can serve a study "
         "as its economics.max_age_years."

@@ -60,7 +60,7 @@ class Scenarios:
         lacking += ["the market's solar power"] * (not any(key.is_solar for key in output))
         r2 = self._held_out.set_index("series")["r2"].get(keys.DAY_AHEAD.name, 1)
         remarks = {
-            f"The scenarios rest on {years:.1f} years, which may not be typical.": years < FEW_YEARS,
+            f"The scenarios rest on {12 * years:.0f} months, which may not be typical.": years < FEW_YEARS,
             f"Left out, as there is no such series: {listed(lacking, most=9)}.": priced and lacking,
             "The yearly level of prices varies little between scenarios, so price risk is understated. "
             "scenarios.price_sd adds it.": priced and not self.draws.price_sd,
