@@ -130,6 +130,7 @@ def _show_table(rows: pd.DataFrame) -> None:
         *(Column(header, justify="right", overflow="fold") for header in others),
         box=box.SIMPLE_HEAD,
         pad_edge=False,
+        collapse_padding=len(others) > 5,
     )
     for row in rows.itertuples(index=False):
         table.add_row(*map(str, row))
@@ -187,7 +188,10 @@ def show_sweep(sweep: pd.DataFrame | None, folder: Path) -> None:
         _show_warning(f"The sweep in {folder} is from an earlier run, and may rest on other settings.")
     if sweep is not None:
         for _, steps in wording.sweeps(sweep):
-            _show_table(wording.sweep_table(steps))
+            table = wording.sweep_table(steps)
+            varied, _, unit = table.columns[0].rpartition(", ")  # too long a header for a narrow window
+            _console().print(f"\n{varied}", style="bold")
+            _show_table(table.rename(columns={table.columns[0]: unit}))
         _console().print(f"Open {folder / 'sweep.html'} for the charts.")
 
 

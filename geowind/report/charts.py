@@ -62,4 +62,5 @@ def legend(axes: Any, columns: int = 4) -> None:
 
 def literal(text: str) -> str:
     """Users' text as matplotlib must get it, which takes dollar signs for the start of a formula."""
-    return text.replace("$", r"\$")
+    # The register writes its ampersands in full width, which the font lacks.
+    return text.replace("\N{FULLWIDTH AMPERSAND}", "&").replace("$", r"\$")

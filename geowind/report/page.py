@@ -2,6 +2,7 @@
 
 import base64
 import io
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -31,7 +32,9 @@ class Part:
     def picture(self) -> str:
         drawing = io.BytesIO()
         if self.chart:
-            self.chart.savefig(drawing, format="svg", metadata={"Date": None})
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Glyph .* missing from")  # it is drawn as a box
+                self.chart.savefig(drawing, format="svg", metadata={"Date": None})
         return "data:image/svg+xml;base64," + base64.b64encode(drawing.getvalue()).decode()
 
 

@@ -147,13 +147,13 @@ def varied(steps: pd.DataFrame) -> tuple[str, pd.Series]:
 
 def sweep_table(steps: pd.DataFrame) -> pd.DataFrame:
     label, values = varied(steps)
-    columns = {
-        "Spots allowed": steps["allowed_in_place"].map("{:,}".format),
+    columns = {"Spots allowed": steps["allowed_in_place"].map("{:,}".format)}
+    if steps["allowed_unchecked"].any():
+        columns["Of them not checked"] = steps["allowed_unchecked"].map("{:,}".format)
+    columns |= {
         "km²": steps["area_km2"].map("{:,.1f}".format),
         "Of the area": steps["area_share"].map("{:.1%}".format),
     }
-    if steps["allowed_unchecked"].any():
-        columns["Spots allowed"] += steps["allowed_unchecked"].map(" ({:,} unchecked)".format)
     if "value_eur" in steps:
         columns |= {
             "New turbines": steps["new_turbines"].map("{:,}".format),

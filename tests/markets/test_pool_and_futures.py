@@ -61,6 +61,7 @@ def test_a_studys_old_farms_are_pooled_with_their_own_energy(study):
     outcome.write(study.parent / "out")
     pooled = outcome.tables["assets"].query("revenue == 'market' and pooled_mwh > 0")
     assert set(pooled["asset"]) == {"Farm near", "Farm free"}
+    assert any("Real farms gain more from pooling" in text for text in outcome.summary["warnings"])
     assert pooled["pooled_mwh"].sum() == pytest.approx(
         geowind.load_study(study).energy()["net_mwh"][:2].sum(), rel=0.02
     )

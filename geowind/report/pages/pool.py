@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from geowind.report.charts import BLUE, ORANGE, chart, legend, literal, stacked
@@ -18,7 +19,8 @@ _COLUMNS = {
     "weight": ("Share at least risk", "{:.0%}"),
     "premium_eur_mwh": ("Premium", "{:+.2f}"),
 }
-_MOST_LABELS = 12
+# The width and height of a label, as shares of the chart's.
+_LABEL = (0.35, 0.05)
 
 
 def pool_page(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Page:
@@ -49,7 +51,7 @@ def pool_page(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Pa
     ]
     lead = (
         f"Revenue per expected MWh in {summary['scenarios']:,} years, before any cost. "
-        f"The CVaR is the mean of the worst {100 * summary['alpha']:g} % of them."
+        f"The CVaR is the mean of the worst {100 * summary['alpha']:g}% of them."
     )
     return Page(summary["name"], lead, facts, summary["warnings"], parts)
 
@@ -79,9 +81,12 @@ def _frontier(frontier: pd.DataFrame, assets: pd.DataFrame) -> Any:
     figure, axes = chart("CVaR, EUR/MWh", "Expected revenue, EUR/MWh", height=4)
     axes.plot(frontier["cvar_eur_mwh"], frontier["mean_eur_mwh"], "o-", color=BLUE, markersize=3, label="Portfolios")
     axes.plot(assets["cvar_eur_mwh"], assets["mean_eur_mwh"], "D", color=ORANGE, label="Single assets")
-    for asset in assets.itertuples() if len(assets) <= _MOST_LABELS else ():
+    room, taken = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1) * _LABEL, np.empty((0, 2))
+    for asset in assets.sort_values("cvar_eur_mwh", ascending=False).itertuples():
         spot = asset.cvar_eur_mwh, asset.mean_eur_mwh
-        axes.annotate(literal(asset.asset), spot, xytext=(6, -3), textcoords="offset points", fontsize=9)
+        if (np.abs(taken - spot) > room).any(axis=1).all():
+            axes.annotate(literal(asset.asset), spot, xytext=(6, -3), textcoords="offset points", fontsize=9)
+            taken = np.vstack([taken, spot])
     legend(axes)
     return figure
 

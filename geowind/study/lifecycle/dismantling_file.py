@@ -160,9 +160,10 @@ def _weighed(job: Job[DismantlingFile], table: pd.DataFrame) -> pd.DataFrame:
     beyond = unknown & ~diameter_m.between(known_m.min() / 1.2, known_m.max() * 1.2)
     add_flag(table, unknown, "masses estimated from the rotor diameter")
     add_flag(table, beyond, "size is beyond the known types")
+    odd = f", {beyond.sum():,} of them beyond the sizes of the known types" if beyond.any() else ""
     job.warn(
-        f"Masses are estimated from the rotor diameter for {counted(unknown.sum(), 'turbine')}, {beyond.sum():,} of "
-        "them beyond the sizes of the known types. A tall or concrete tower weighs far more: add such types.",
+        f"Masses are estimated from the rotor diameter for {counted(unknown.sum(), 'turbine')}{odd}. "
+        "A tall or concrete tower weighs far more: add such types.",
         unknown.any(),
     )
     return table

@@ -37,6 +37,10 @@ def farm_output(job: Job, study: Path, names: Sequence[str], built_until: int | 
     job.read([*inputs.file.named_files(), *inputs.wind.paths])
     job.warn(SAMPLE_WARNING, inputs.settings.sample)
     job.warnings += energy.warnings
+    job.warn(
+        "The farms' output is modelled, without outages or local weather. Real farms gain more from pooling, and are "
+        "hedged less well. own.output takes metered output."
+    )
     table = energy.table[chosen]
     member = pd.get_dummies(table["farm"], dtype=float)
     to_mw = member.to_numpy() * (table["net_mwh"] / table["gross_mwh"]).fillna(0).to_numpy()[:, None] / 1000

@@ -219,7 +219,8 @@ def _swept(job: Job[SectorFile], folder: Path) -> tuple[Any, Any, Any]:
         first_m = job.file.sites.area_share[0][0]
         if not area_km2.get(first_m, 0) > 0:
             raise InputError(
-                f"{folder} has no open land at a settlement distance of {first_m:g} m. Sweep from there on."
+                f"{folder} has no step with open land at a settlement distance of {first_m:g} m, the first of "
+                f"sites.area_share. Run the study with --vary {kind or 'residential'}={first_m:g}:2000:100."
             )
         area_km2, wind = area_km2.loc[first_m:], turbines["site_quality"].astype(float).to_numpy()
         away_m = pd.to_numeric(turbines[f"distance_{kind}_m"]).fillna(np.inf).to_numpy()
