@@ -21,6 +21,7 @@ def chart(x: str = "", y: str = "", height: float = 3.3, whole_x: bool = False) 
     axes.grid(color="#e6e8ea", linewidth=0.8)
     axes.set_axisbelow(True)
     axes.tick_params(length=0, labelsize=9.5)
+    axes.ticklabel_format(style="plain", useOffset=False)  # or 175.56 would show as 0.06, under a small +1.755e2
     axes.set_xlabel(literal(x))
     axes.set_ylabel(literal(y))
     if whole_x:

@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+from geowind.report.charts import chart
 from geowind.report.page import Part
 from geowind.report.pages.pool import _frontier
 
@@ -8,6 +9,14 @@ from geowind.report.pages.pool import _frontier
 def frontier_of(names, cvars, means):
     assets = pd.DataFrame({"asset": names, "cvar_eur_mwh": cvars, "mean_eur_mwh": means})
     return _frontier(assets[:1], assets)
+
+
+@pytest.mark.parametrize("values", [(175.561, 175.593), (1e7, 3e7)])
+def test_an_axis_shows_whole_figures(values):
+    figure, axes = chart()
+    axes.plot(values)
+    figure.draw_without_rendering()
+    assert [float(label.get_text()) for label in axes.get_yticklabels()] == pytest.approx(axes.get_yticks())
 
 
 def test_of_assets_that_lie_close_together_one_is_labelled():
