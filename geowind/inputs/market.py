@@ -24,7 +24,8 @@ _DAILY = {
 }
 _UNIT = re.compile(r"(?P<name>.*?)[\s_]*[\s_(\[](?P<size>[kMG])W(?P<energy>h?)(?:[)\]].*)?", re.IGNORECASE)
 _TO_MW = {"k": 1e-3, "m": 1.0, "g": 1e3}
-MOST_IDLE_DAYS = 14
+# Assumptions. Weather falls about as often as it rises, and a farm's best hours are alike.
+MOST_IDLE_DAYS, MOST_RISES_PER_FALL, MOST_PEAK = 14, 8, 2
 _HOUR = pd.Timedelta(hours=1)
 
 
@@ -33,7 +34,7 @@ def read_generation_mw(paths: Sequence[Path]) -> dict[str, pd.Series]:
     return _joined([dict(_sources(table, _hourly_mw)) for table in map(_read, paths)], paths)
 
 
-def read_farms_mw(paths: Sequence[Path]) -> dict[str, pd.Series]:
+def read_farms_mw(paths: Sequence[Path], warn: Callable[[str], None]) -> dict[str, pd.Series]:
     """Every column with a unit of power or energy is a farm."""
     found = []
     for table in map(_read, paths):
@@ -44,24 +45,34 @@ def read_farms_mw(paths: Sequence[Path]) -> dict[str, pd.Series]:
             )
         if totals := [name for name in named if re.fullmatch("summe?|gesamt|total|alle?", header_key(name))]:
             raise InputError(f'{table.path}: "{totals[0]}" would count the farms twice. Take that column out.')
-        found.append({name: _running(table, name, _hourly_mw(table, header)) for name, header in named.items()})
+        taken = {*named.values(), *map(table.columns.get, TIME_COLUMNS)}
+        if unitless := [h for h in table.cells.columns if h not in taken and np.isfinite(table.numbers(h)).any()]:
+            warn(f"{table.path.name}: left out, for want of a unit such as (kW) or (kWh): {listed(unitless)}.")
+        found.append({name: _as_weather(table, name, _hourly_mw(table, header)) for name, header in named.items()})
     return _joined(found, paths)
 
 
-def _running(table: Table, name: str, output_mw: pd.Series) -> pd.Series:
-    """A long standstill would be taken for weather."""
+def _as_weather(table: Table, name: str, output_mw: pd.Series) -> pd.Series:
+    """A long standstill, a counter or a slip of the meter would be taken for weather."""
     idle = (output_mw <= 0).rolling(24 * MOST_IDLE_DAYS).sum() == 24 * MOST_IDLE_DAYS
     if idle.any():
         raise InputError(
             f"{table.path}: {name} gives nothing in the {MOST_IDLE_DAYS} days before {idle.idxmax():%Y-%m-%d}. "
             "Empty the cells of a standstill, and of the time before it was built."
         )
+    if ((steps := output_mw.diff()) > 0).sum() > MOST_RISES_PER_FALL * max((steps < 0).sum(), 1):
+        raise InputError(f"{table.path}: {name} hardly ever falls, like a meter's counter. Give each step's output.")
+    if output_mw.max() > MOST_PEAK * output_mw.quantile(0.995) > 0:
+        raise InputError(
+            f"{table.path}: {name} has a lone peak in the hour from {output_mw.idxmax():%Y-%m-%d %H:%M} UTC, which "
+            "would count as its capacity. Correct or empty that cell."
+        )
     return output_mw
 
 
-def read_capacity_mw(path: Path) -> dict[str, pd.Series]:
+def read_capacity_mw(paths: Sequence[Path]) -> dict[str, pd.Series]:
     """By the dates on which it was installed."""
-    return dict(_sources(_read(path), _dated_mw))
+    return _joined([dict(_sources(table, _dated_mw)) for table in map(_read, paths)], paths)
 
 
 def read_load_mw(paths: Sequence[Path]) -> pd.Series:

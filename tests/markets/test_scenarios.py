@@ -114,21 +114,42 @@ def test_generation_is_read_in_any_unit_and_step(tmp_path, header, cells, step, 
 @pytest.mark.parametrize("zone", ["Europe/Berlin", "UTC"])
 def test_stamps_that_show_the_clock_changes_are_german_time(tmp_path, zone):
     hours = pd.date_range("2024-03-30", "2024-10-28", freq="h", tz="UTC")
-    pd.Series(hours.hour + 1, hours.tz_convert(zone).strftime("%d.%m.%Y %H:%M"), name="Dach (MW)").to_csv(
+    pd.Series(7 * hours.hour % 24 + 1, hours.tz_convert(zone).strftime("%d.%m.%Y %H:%M"), name="Dach (MW)").to_csv(
         tmp_path / "o.csv", index_label="Zeit"
     )
-    found = tables.read_farms_mw([tmp_path / "o.csv"])["Dach"]
-    assert found.tolist() == (found.index.hour + 1).tolist() == (hours.hour + 1).tolist()
+    found = tables.read_farms_mw([tmp_path / "o.csv"], print)["Dach"]
+    assert found.tolist() == (7 * found.index.hour % 24 + 1).tolist() == (7 * hours.hour % 24 + 1).tolist()
 
 
 @pytest.mark.parametrize(
     ("columns", "message"),
-    [({"a_kw": 1, "Summe (kW)": 1}, "count the farms twice"), ({"a_kw": np.arange(8760) // 400}, "before 2024-01-14")],
+    [
+        ({"a_kw": 1, "Summe (kW)": 1}, "count the farms twice"),
+        ({"a_kw": np.arange(8760) // 400}, "before 2024-01-14"),
+        ({"a_kwh": np.arange(8760) + 9}, "like a meter's counter"),
+        ({"a_kwh": np.arange(8760) % 744 + 9}, "like a meter's counter"),
+        ({"a_kw": np.where(np.arange(8760) == 30, 99999, 900)}, "lone peak in the hour from 2024-01-02 06:00"),
+    ],
 )
-def test_a_total_or_a_long_standstill_is_no_farms_weather(tmp_path, columns, message):
+def test_what_is_no_farms_weather_is_refused(tmp_path, columns, message):
     write_year(tmp_path / "o.csv", **columns)
     with pytest.raises(geowind.InputError, match=message):
-        tables.read_farms_mw([tmp_path / "o.csv"])
+        tables.read_farms_mw([tmp_path / "o.csv"], print)
+
+
+def test_a_farm_without_a_unit_is_named(tmp_path):
+    write_year(tmp_path / "o.csv", north_kw=5, coast=7, status="fine")
+    assert list(tables.read_farms_mw([tmp_path / "o.csv"], (told := []).append)) == ["north"]
+    assert told == ["o.csv: left out, for want of a unit such as (kW) or (kWh): coast."]
+
+
+def test_capacities_may_come_in_several_files(tmp_path):
+    for year, mw in ((2024, 10), (2025, 20)):
+        (tmp_path / f"c{year}.csv").write_text(f"date,wind_onshore_mw\n{year}-01-01,{mw}\n")
+    history = history_of(
+        generation=write_year(tmp_path / "g.csv", wind_onshore_mw=5), capacity_mw=str(tmp_path / "c*.csv")
+    )
+    assert history.capacity_mw[keys.Key(keys.OUTPUT, "wind_onshore")][183] == pytest.approx(15)
 
 
 def test_gaps_are_bridged_or_told_and_daily_series_hold_over_weekends(tmp_path):

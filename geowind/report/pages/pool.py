@@ -21,6 +21,7 @@ _COLUMNS = {
 }
 # The width and height of a label, as shares of the chart's.
 _LABEL = (0.35, 0.05)
+_CLOSE = "Of assets that lie close together, one is named."
 
 
 def pool_page(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Page:
@@ -69,10 +70,14 @@ def _table(case: dict[str, Any]) -> pd.DataFrame:
 
 def _frontier_parts(frontier: pd.DataFrame, weights: pd.DataFrame, assets: pd.DataFrame) -> list[Part]:
     if len(frontier) == 1:
-        text = "It is one point: the least risk also has the highest expected revenue."
+        text = f"It is one point: the least risk also has the highest expected revenue. {_CLOSE}"
         return [Part("The frontier", text, _frontier(frontier, assets))]
     return [
-        Part("The frontier", "No portfolio lies above and to the right of the line.", _frontier(frontier, assets)),
+        Part(
+            "The frontier",
+            f"No portfolio lies above and to the right of the line. {_CLOSE}",
+            _frontier(frontier, assets),
+        ),
         Part("The portfolios on it", "From the least risk to the highest expected revenue.", _weights(weights)),
     ]
 

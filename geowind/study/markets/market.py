@@ -78,7 +78,7 @@ def read_history(job: Job[Any], own: Own | None = None) -> History:
     market: Market = job.file.market
     farms, farms_mw = _own_farms(job, own or Own())
     if market.has_files:
-        found, capacities = _read_files(job, market), _capacities(market)
+        found, capacities = _read_files(job, market), _capacities(job, market)
     else:
         found, capacities = made_up_market(pd.concat(farms.values(), axis=1, sort=True).sum(axis=1) if farms else None)
         job.warn("The market's series are made up. Do not quote the figures; name real series under [market].")
@@ -97,7 +97,7 @@ def read_history(job: Job[Any], own: Own | None = None) -> History:
 
 
 def _own_farms(job: Job[Any], own: Own) -> tuple[Found, dict[Key, float]]:
-    output_mw = tables.read_farms_mw(job.read(price_files(own.output)))
+    output_mw = tables.read_farms_mw(job.read(price_files(own.output)), job.warn)
     capacity_mw = {name: float(values.max()) for name, values in output_mw.items()}
     if idle := [name for name, mw in capacity_mw.items() if not mw > 0]:
         raise job.error(f"own.output has nothing for {listed(idle)}. Take that column out.")
@@ -138,12 +138,11 @@ def _read_files(job: Job[Any], market: Market) -> Found:
     return found
 
 
-def _capacities(market: Market) -> Mapping[Key, pd.Series | float]:
+def _capacities(job: Job[Any], market: Market) -> Mapping[Key, pd.Series | float]:
     given: Any = market.capacity_mw
-    return {
-        Key(OUTPUT, name): mw
-        for name, mw in (tables.read_capacity_mw(given) if isinstance(given, Path) else given).items()
-    }
+    if isinstance(given, Path):
+        given = tables.read_capacity_mw(job.read(price_files([given])))
+    return {Key(OUTPUT, name): mw for name, mw in given.items()}
 
 
 def _by_day(job: Job[Any], key: Key, capacity_mw: pd.Series | float | None, days: pd.DatetimeIndex) -> Floats:

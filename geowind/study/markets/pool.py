@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
-from geowind.errors import listed, suggestion
+from geowind.errors import counted, listed, suggestion
 from geowind.markets import pooling
 from geowind.markets.scenarios.history import DAY_AHEAD, FARM, FORECAST, INTRADAY, OUTPUT, History, Key, Series
 from geowind.report.pages.pool import pool_page
@@ -45,7 +45,8 @@ def pool(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Outcom
     file, history = job.file, read_history(job, job.file.own)
     assets, scenarios = _assets(job, history), Scenarios(job, history, [DAY_AHEAD])
     names, tail = [key.name for key in assets], file.alpha * file.scenarios.count
-    job.warn(f"The CVaR rests on the worst {tail:.0f} scenarios alone. Raise scenarios.count.", tail < FEW_IN_THE_TAIL)
+    worst = counted(round(tail), "scenario")
+    job.warn(f"The CVaR rests on the worst {worst} alone. Raise scenarios.count.", tail < FEW_IN_THE_TAIL)
     earned_eur, energy_mwh = np.concatenate(scenarios.each(partial(_sold, assets)), axis=1)
     # The pool as it stands is that of the user's farms, if there are any.
     owned = np.array([key.kind == FARM for key in assets])

@@ -59,8 +59,10 @@ class Scenarios:
         lacking += ["the market's wind"] * all(key.is_solar for key in output)
         lacking += ["the market's solar power"] * (not any(key.is_solar for key in output))
         r2 = self._held_out.set_index("series")["r2"].get(keys.DAY_AHEAD.name, 1)
+        span = f"{history.days[0]:%Y-%m-%d} to {history.days[-1]:%Y-%m-%d}"
+        span += f", at {series[keys.DAY_AHEAD][history.known].mean():.0f} EUR/MWh in the mean" if priced else ""
         remarks = {
-            f"The scenarios rest on {12 * years:.0f} months, which may not be typical.": years < FEW_YEARS,
+            f"The scenarios rest on {12 * years:.0f} months ({span}), which may not be typical.": years < FEW_YEARS,
             f"Left out, as there is no such series: {listed(lacking, most=9)}.": priced and lacking,
             "The yearly level of prices varies little between scenarios, so price risk is understated. "
             "scenarios.price_sd adds it.": priced and not self.draws.price_sd,
