@@ -13,7 +13,7 @@ from geowind.units import Bools, Floats, Ints
 from geowind.wind.calibration import UNCHANGED, at_factor, borrowed, fit
 
 USED, UNSEEN, OUTAGE = "calibration", "not a calibration year", "outage or outlier"
-LEAST_MONTHS, SURE_MONTHS = 6, 12
+LEAST_MONTHS, ALL_SEASONS_MONTHS, SURE_MONTHS = 6, 9, 12
 # Assumptions: a meter this far above the model, beside turbines without one, has probably counted theirs too;
 # and turbines of one farm differ less than this in their wind, which is about a quarter in energy.
 SHARED_RATIO, FARM_SPREAD = 1.5, 0.11
@@ -32,6 +32,8 @@ class Calibration:
     """On each site's wind; NaN where no meter tells."""
     measured: Bools
     """Whether that rests on a year or more of the site's own meter."""
+    seasonal: Bools
+    """Whether it rests on a part of the calendar alone. A reanalysis errs differently in summer and in winter."""
     periods: pd.DataFrame
     """Every metered period, with its `use`, and the model's `raw_mwh` and `model_mwh`: before and after calibration."""
     nested: set[str]
@@ -49,6 +51,11 @@ class Calibration:
         found = [f"Metered figures that do not calibrate: {'; '.join(parts)}."] if parts else []
         if self.factor.size > 1 and (self.periods["id"] == "").all():
             found.append("The metered figures have no column id, and are taken as those of all turbines together.")
+        if count := int(self.seasonal.sum()):
+            found.append(
+                f"The meters behind {counted(count, 'turbine')} lack a season, so the yield may be 10 % off or more. "
+                "Add the other months."
+            )
         if lacking := int(np.isnan(self.factor).sum()):
             found.append(f"No meter within 10 km calibrates the wind of {counted(lacking, 'turbine')}.")
         return found
@@ -80,19 +87,26 @@ def calibrate(
         if not refusal:
             usual = USUAL_FACTORS[0] <= own <= USUAL_FACTORS[1]
             # An outage within a lone yearly figure cannot be seen.
-            fits[name] = own, usual and span >= SURE_MONTHS and ordinary.sum() > 1, farm[sites[0]]
+            sure = usual and span >= SURE_MONTHS and ordinary.sum() > 1
+            calendar = set(periods["month"].to_numpy()[rows][ordinary])
+            all_year = WHOLE_YEAR in calendar or len(calendar) >= ALL_SEASONS_MONTHS
+            fits[name] = own, sure and all_year, all_year, farm[sites[0]]
 
-    factor, measured = np.full(len(turbines), np.nan), np.zeros(len(turbines), dtype=bool)
-    found = pd.DataFrame(fits.values(), list(fits), ["factor", "sure", "farm"]).astype({"factor": float})
+    factor, (measured, all_seasons) = np.full(len(turbines), np.nan), np.zeros((2, len(turbines)), dtype=bool)
+    found = pd.DataFrame(fits.values(), list(fits), ["factor", "sure", "all_year", "farm"]).astype({"factor": float})
     fellows = found.groupby("farm")["factor"]
     unlike = (fellows.transform("size") > 2) & ((found["factor"] / fellows.transform("median") - 1).abs() > FARM_SPREAD)
     use[periods["id"].isin(found.index[unlike]).to_numpy() & (use == USED)] = _UNLIKE
     # A turbine's own meter goes before its farm's.
     for name in sorted(found.index[~unlike], key=lambda name: -meters.sites[name].size):
-        factor[meters.sites[name]], measured[meters.sites[name]] = fits[name][:2]
-    factor = borrowed(turbines["lon"].to_numpy(), turbines["lat"].to_numpy(), factor)
+        sites = meters.sites[name]
+        factor[sites], measured[sites], all_seasons[sites], _ = fits[name]
+    lon, lat, own_meter = turbines["lon"].to_numpy(), turbines["lat"].to_numpy(), np.isfinite(factor)
+    all_seasons |= ~own_meter & np.isfinite(borrowed(lon, lat, np.where(all_seasons, factor, np.nan)))
+    factor = borrowed(lon, lat, factor)
     periods = periods.assign(use=use, **_modelled(meters, months, kept, factor))
-    return Calibration(factor, measured, periods, _nested({name: meters.sites[name] for name in fits}, len(turbines)))
+    nested = _nested({name: meters.sites[name] for name in fits}, len(turbines))
+    return Calibration(factor, measured, np.isfinite(factor) & ~all_seasons, periods, nested)
 
 
 def _nested(sites: dict[str, Ints], turbines: int) -> set[str]:

@@ -225,7 +225,10 @@ def _certainty(data: WindData, calibration: Calibration | None, sites: int, risk
         basis[calibration.measured] = "measured"
     merra2 = data.record is not None and data.record.product == "MERRA-2"
     spreads = {name: risk.spread_of_yield("merra2" if name == "raw" and merra2 else name) for name in set(basis)}
-    return {"yield_basis": basis, "yield_sd": np.array([spreads[name] for name in basis]), "wind_factor": factor}
+    spread = np.array([spreads[name] for name in basis])
+    if calibration:
+        spread[calibration.seasonal] = risk.spread_of_yield("raw")
+    return {"yield_basis": basis, "yield_sd": spread, "wind_factor": factor}
 
 
 def _wakes(

@@ -66,6 +66,14 @@ def test_the_true_wind_is_found_and_holds_for_the_long_term(calibrated, meter):
     assert energy["yield_basis"].tolist() == [sure, *["neighbours"] * 3, "raw"]
 
 
+def test_summers_alone_narrow_no_range(calibrated):
+    summers = MONTHS[MONTHS["month"].between(4, 9)].assign(id="a")
+    study = calibrated(summers)
+    assert study.energy()["yield_sd"].tolist() == [0.15] * 5
+    assert any("behind 4 turbines lack a season" in text for text in study.warnings)
+    assert calibrated(summers, MONTHS.assign(id="b")).energy()["yield_sd"].tolist() == [0.15, 0.05, 0.08, 0.08, 0.15]
+
+
 @pytest.mark.parametrize(
     "meter",
     [
