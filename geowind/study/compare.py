@@ -19,6 +19,10 @@ from geowind.study.summary import FORMAT_VERSION
 DECISION = ["strategy", "repowering_year", "dismantling_year", "new_turbine", "allowed_in_place"]
 ABSENT = "not in this run"
 MOST_ROWS_SHOWN = 200
+_NEAR_TIES = (
+    "A farm often has several plans of nearly the same value, and any small change can swap them. "
+    "Judge a change by the totals, not by how many turbines differ."
+)
 
 
 @dataclass(frozen=True)
@@ -41,11 +45,13 @@ def compare(*folders: str | Path) -> Outcome:
         "changed_turbines": _changed_turbines(runs),
     }
     sample = any(run.summary["sample"] for run in runs.values())
+    searched = any(run.summary["settings"]["repowering"].get("layout") == "farm" for run in runs.values())
     summary = {
         "format_version": FORMAT_VERSION,
         "runs": list(runs),
         "changed_turbines": len(tables["changed_turbines"]),
         "warnings": [SAMPLE_WARNING] * sample
+        + [_NEAR_TIES] * (searched and not tables["changed_turbines"].empty)
         + [
             f"The new turbines of {name} are an upper bound."
             for name, run in runs.items()
