@@ -16,6 +16,7 @@ _RANGES = {
     "availability": (0.05, 1),
     "upkeep_eur_kw": (0, 2000),
     "price_year": (1990, 2150),
+    "rated_kw": (1, 50_000),
 }
 
 
@@ -26,16 +27,17 @@ def read_dismantling(path: Path, year: int, inflation: float) -> pd.Series:
     return pd.Series(eur, _once(table, table.texts(table.columns["id"])))
 
 
-def read_upkeep(path: Path, year: int, growth: float) -> tuple[Floats, Floats, Floats]:
-    """Rising ages, and at each the availability and the yearly cost per kW in euros of `year`."""
+def read_upkeep(path: Path, year: int, growth: float) -> tuple[Floats, Floats, Floats, float | None]:
+    """Rising ages, at each the availability and the yearly cost per kW in euros of `year`, and the turbines' rating."""
     table = _read(path, "age", "availability", "upkeep_eur_kw")
     age = _once(table, pd.Series(_figures(table, "age"), table.cells.index))
     eur_kw, order = _figures(table, "upkeep_eur_kw") * _rise(table, year, growth), np.argsort(age)
-    return age[order], _figures(table, "availability")[order], eur_kw[order]
+    rated_kw = float(_figures(table, "rated_kw").mean()) if "rated_kw" in table.columns else None
+    return age[order], _figures(table, "availability")[order], eur_kw[order], rated_kw
 
 
 def _read(path: Path, *names: str) -> Table:
-    table = read_one_table(path, {name: (header_key(name),) for name in (*names, "price_year")})
+    table = read_one_table(path, {name: (header_key(name),) for name in (*names, "price_year", "rated_kw")})
     for name in names:
         table.require(name, f"Give it the headers {', '.join(names)}.")
     if table.cells.empty:

@@ -10,11 +10,13 @@ from geowind.finance.roots import break_even
 from geowind.finance.tax import write_off
 from geowind.strategy.economics import look_up
 from geowind.strategy.outlook import Outlook
-from geowind.units import Floats, Ints, PerSite
+from geowind.units import Bools, Floats, Ints, PerSite
 from geowind.wind.losses import ageing
 
 DESIGN_LIFE_YEARS = 20
 NO_LIMIT = 1000
+LIKE_SIZE = 1.5
+"""Assumed: ratings within this factor of each other have the same upkeep per kW."""
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,17 @@ class Upkeep:
     eur_kw: Floats
     replaced_share: float
     """Of the usual running cost."""
+    rated_kw: float | None = None
+    """Of the turbines that it was worked out for, if known."""
 
-    def at(self, values: Floats, age: Floats) -> Floats:
-        """NaN before the first age. A row stands for the year that follows its age, and the last holds on."""
-        return np.where(age >= self.age[0], np.interp(age, self.age + 0.5, values), np.nan)
+    def suits(self, rated_kw: Floats) -> Bools:
+        """Visits and cranes cost much the same for any size, so a cost per kW holds only for a like one."""
+        own_kw = self.rated_kw or rated_kw
+        return np.maximum(rated_kw / own_kw, own_kw / rated_kw) <= LIKE_SIZE
+
+    def at(self, values: Floats, age: Floats, rated_kw: Floats) -> Floats:
+        """NaN where it does not hold. A row stands for the year that follows its age, and the last holds on."""
+        return np.where((age >= self.age[0]) & self.suits(rated_kw), np.interp(age, self.age + 0.5, values), np.nan)
 
 
 @dataclass(frozen=True)
@@ -93,7 +102,7 @@ def running_on(old: OldTurbines, stops: Ints, outlook: Outlook, price_eur_mwh: F
 
     expected_mwh = _wide(old.net_mwh) * ageing(age, outlook.ageing_per_year)
     if old.upkeep:
-        expected_mwh = expected_mwh * np.nan_to_num(old.upkeep.at(old.upkeep.energy_factor, age), nan=1)
+        expected_mwh = expected_mwh * np.nan_to_num(old.upkeep.at(old.upkeep.energy_factor, age, rated_kw), nan=1)
     energy_mwh = expected_mwh * outlook.wind(years, old.yield_sd)[:, None]
 
     since_funding = time - _wide(old.funded_years(outlook.year))
@@ -173,7 +182,8 @@ def _opex_eur(old: OldTurbines, years: Ints, energy_mwh: Floats, outlook: Outloo
     rise = outlook.grown(wear(years), figures.opex_growth, years)
     opex_eur = (fixed + per_mwh * energy_mwh) * rise
     if upkeep := old.upkeep:
-        simulated_eur = _wide(old.rated_kw) * upkeep.at(upkeep.eur_kw, years + 0.5 - _wide(old.commissioned))
+        rated_kw = _wide(old.rated_kw)
+        simulated_eur = rated_kw * upkeep.at(upkeep.eur_kw, years + 0.5 - _wide(old.commissioned), rated_kw)
         mixed = (1 - upkeep.replaced_share) * opex_eur / wear(years) + outlook.grown(
             simulated_eur, figures.opex_growth, years
         )

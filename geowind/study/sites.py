@@ -94,8 +94,9 @@ def own_upkeep(settings: Settings) -> Upkeep | None:
     figures = settings.economics
     if figures.upkeep_table is None:
         return None
-    age, availability, eur_kw = read_upkeep(figures.upkeep_table, settings.year, figures.opex_growth)
-    return Upkeep(age, availability / (1 - settings.energy.losses.availability), eur_kw, figures.upkeep_share)
+    age, availability, eur_kw, rated_kw = read_upkeep(figures.upkeep_table, settings.year, figures.opex_growth)
+    energy_factor = availability / (1 - settings.energy.losses.availability)
+    return Upkeep(age, energy_factor, eur_kw, figures.upkeep_share, rated_kw)
 
 
 def about_own_tables(table: pd.DataFrame, settings: Settings) -> list[str]:
@@ -119,6 +120,11 @@ def about_own_tables(table: pd.DataFrame, settings: Settings) -> list[str]:
             "of the usual running cost, and its rise with age. Check that it holds all repairs. Its availability "
             "changes the values, not the energy shown."
         )
+        if len(ids := table["id"][~upkeep.suits(rated_kw.to_numpy())]):
+            remarks.append(
+                f"The upkeep table is for turbines of {upkeep.rated_kw:,.0f} kW. The usual figures stay for "
+                f"{counted(len(ids), 'turbine')} of another size ({listed(ids, most=3)})."
+            )
     return remarks
 
 

@@ -109,6 +109,12 @@ def test_distances_come_from_a_list_or_a_matrix(tmp_path, text):
     assert len(outcome.summary["warnings"]) == 1
 
 
+def test_a_misspelt_end_of_a_leg_is_named(tmp_path):
+    (tmp_path / "roads.csv").write_text("from,to,km\nT,D,40.5\nT,Ff,15\n")
+    outcome = geowind.dismantle(OSNABRUECK, SMALL | {"distances": str(tmp_path / "roads.csv")})
+    assert "In roads.csv, these are no id of a turbine or place here: Ff." in outcome.summary["warnings"]
+
+
 @pytest.mark.parametrize(
     ("columns", "cells", "year"),
     [

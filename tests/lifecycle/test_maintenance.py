@@ -198,3 +198,10 @@ def test_a_study_takes_availability_and_upkeep_from_the_tables_first_age_on(stud
     tabled = shut_down_and_extend({"economics.upkeep_table": "upkeep.csv", "economics.old_opex_eur_kw": 40})
     stated = shut_down_and_extend({"energy.losses.availability": 0.1, "economics.old_opex_eur_kw": 20 + 30})
     assert tabled == pytest.approx(stated)
+
+    table.assign(rated_kw=6000).to_csv(study.parent / "upkeep.csv", index=False)
+    other_size = {"economics.upkeep_table": "upkeep.csv"}
+    assert shut_down_and_extend(other_size) == shut_down_and_extend({})
+    assert any(
+        "for turbines of 6,000 kW" in text for text in geowind.load_study(study, other_size).run().summary["warnings"]
+    )

@@ -236,4 +236,7 @@ def _stated_km(job: Job[DismantlingFile], path: Path, ids: pd.Series, straight_k
     if (lacking := np.argwhere(np.isnan(km) & needed & (straight_km > 0))).size:
         pairs = listed((f"{ids[point]} to {place_ids.iloc[place]}" for point, place in lacking), most=2)
         job.warn(f"{path.name} lacks {pairs}. Straight lines with the detour factor stand in.")
+        ends = pd.concat([legs["to"], legs["from"]])
+        strangers = ends[~ends.isin(ids)].value_counts().index
+        job.warn(f"In {path.name}, these are no id of a turbine or place here: {listed(strangers)}.", len(strangers))
     return np.where(np.isnan(km), straight_km * job.file.detour_factor, km)

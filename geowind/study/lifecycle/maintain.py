@@ -41,6 +41,7 @@ def maintain(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Ou
         "upkeep": upkeep[["strategy", "age", "availability"]].assign(
             upkeep_eur_kw=upkeep["om_cost_eur"] / (file.turbines.count * file.turbines.rated_kw),
             price_year=file.price_year,
+            rated_kw=file.turbines.rated_kw,
         ),
         "sensitivity": _sensitivity(job, setting, simulated),
     }

@@ -113,6 +113,9 @@ def make_setting(job: Job[MaintenanceFile]) -> Setting:
         "The prices are not those of the wind's hours. So windy hours are not cheap, and lost revenue is overstated.",
         prices and not shared,
     )
+    job.warn(
+        "revenue.later_eur_mwh is not used beside hourly_prices.", prices and file.revenue.later_eur_mwh is not None
+    )
     if used := shared or list(prices):
         mean = np.mean([prices[year] for year in used])
         which = ", which the wind shares" if shared else ""
