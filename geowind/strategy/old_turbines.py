@@ -175,14 +175,13 @@ def _opex_eur(old: OldTurbines, years: Ints, energy_mwh: Floats, outlook: Outloo
         )
 
     # The operator's own figure is that of the first year, with its wear so far.
-    stated = _wide(np.isfinite(old.opex_eur))
-    usual = figures.old_opex_eur_turbine + figures.old_opex_eur_kw * _wide(old.rated_kw)
+    stated, rated_kw = _wide(np.isfinite(old.opex_eur)), _wide(old.rated_kw)
+    usual = figures.old_opex_eur_turbine + figures.old_opex_eur_kw * rated_kw
     fixed = np.where(stated, _wide(old.opex_eur) / wear(outlook.year), usual)
     per_mwh = np.where(stated, 0, _wide(look_up(figures.old_opex_eur_mwh, old.site_quality)))
     rise = outlook.grown(wear(years), figures.opex_growth, years)
     opex_eur = (fixed + per_mwh * energy_mwh) * rise
     if upkeep := old.upkeep:
-        rated_kw = _wide(old.rated_kw)
         simulated_eur = rated_kw * upkeep.at(upkeep.eur_kw, years + 0.5 - _wide(old.commissioned), rated_kw)
         mixed = (1 - upkeep.replaced_share) * opex_eur / wear(years) + outlook.grown(
             simulated_eur, figures.opex_growth, years

@@ -66,7 +66,8 @@ def calibrate(
 ) -> Calibration:
     periods, farm = meters.periods.copy(), turbines["farm"].to_numpy()
     use, rows_of = periods["use"].to_numpy(dtype=object, copy=True), periods.groupby("id").indices
-    measured_mwh, yearly = periods["mwh"].to_numpy(), (periods["month"] == WHOLE_YEAR).to_numpy()
+    measured_mwh, month = periods["mwh"].to_numpy(), periods["month"].to_numpy()
+    yearly = month == WHOLE_YEAR
     wanted = periods["year"].isin(years).to_numpy() if years else np.ones(len(periods), dtype=bool)
     producing = [meters.sites[name] for name in periods["id"][periods["mwh"] > 0].unique() if name in meters.sites]
     unmetered = set(np.delete(farm, np.concatenate([[], *producing]).astype(int)))
@@ -88,8 +89,7 @@ def calibrate(
             usual = USUAL_FACTORS[0] <= own <= USUAL_FACTORS[1]
             # An outage within a lone yearly figure cannot be seen.
             sure = usual and span >= SURE_MONTHS and ordinary.sum() > 1
-            calendar = set(periods["month"].to_numpy()[rows][ordinary])
-            all_year = WHOLE_YEAR in calendar or len(calendar) >= ALL_SEASONS_MONTHS
+            all_year = yearly[rows][ordinary].any() or np.unique(month[rows][ordinary]).size >= ALL_SEASONS_MONTHS
             fits[name] = own, sure and all_year, all_year, farm[sites[0]]
 
     factor, (measured, all_seasons) = np.full(len(turbines), np.nan), np.zeros((2, len(turbines)), dtype=bool)

@@ -21,7 +21,6 @@ _COLUMNS = {
 }
 # The width and height of a label, as shares of the chart's.
 _LABEL = (0.35, 0.05)
-_CLOSE = "Of assets that lie close together, one is named."
 
 
 def pool_page(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Page:
@@ -70,16 +69,14 @@ def _table(case: dict[str, Any]) -> pd.DataFrame:
 
 def _frontier_parts(frontier: pd.DataFrame, weights: pd.DataFrame, assets: pd.DataFrame) -> list[Part]:
     if len(frontier) == 1:
-        text = f"It is one point: the least risk also has the highest expected revenue. {_CLOSE}"
-        return [Part("The frontier", text, _frontier(frontier, assets))]
-    return [
-        Part(
-            "The frontier",
-            f"No portfolio lies above and to the right of the line. {_CLOSE}",
-            _frontier(frontier, assets),
-        ),
-        Part("The portfolios on it", "From the least risk to the highest expected revenue.", _weights(weights)),
-    ]
+        text, along = "It is one point: the least risk also has the highest expected revenue.", []
+    else:
+        text = "No portfolio lies above and to the right of the line."
+        along = [
+            Part("The portfolios on it", "From the least risk to the highest expected revenue.", _weights(weights))
+        ]
+    text += " Of assets that lie close together, one is named."
+    return [Part("The frontier", text, _frontier(frontier, assets)), *along]
 
 
 def _frontier(frontier: pd.DataFrame, assets: pd.DataFrame) -> Any:

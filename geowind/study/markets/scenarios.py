@@ -59,7 +59,7 @@ class Scenarios:
         lacking += ["the market's wind"] * all(key.is_solar for key in output)
         lacking += ["the market's solar power"] * (not any(key.is_solar for key in output))
         r2 = self._held_out.set_index("series")["r2"].get(keys.DAY_AHEAD.name, 1)
-        span = f"{history.days[0]:%Y-%m-%d} to {history.days[-1]:%Y-%m-%d}"
+        span = " to ".join(self.figures()["history"])
         span += f", at {series[keys.DAY_AHEAD][history.known].mean():.0f} EUR/MWh in the mean" if priced else ""
         remarks = {
             f"The scenarios rest on {12 * years:.0f} months ({span}), which may not be typical.": years < FEW_YEARS,
