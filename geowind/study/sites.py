@@ -111,20 +111,27 @@ def about_own_tables(table: pd.DataFrame, settings: Settings) -> list[str]:
     if len(ids := table["id"][lacking]):
         count = counted(len(ids), "turbine")
         remarks.append(f"The dismantling table lacks {count} ({listed(ids, most=3)}): the default is used.")
-    if upkeep := own_upkeep(settings):
-        by_energy_eur = look_up(figures.old_opex_eur_mwh, table["site_quality"].to_numpy()) * table["net_mwh"]
-        usual_eur_kw = figures.old_opex_eur_kw + (figures.old_opex_eur_turbine + by_energy_eur).sum() / rated_kw.sum()
-        own_eur_kw, replaced_eur_kw = upkeep.eur_kw.mean(), figures.upkeep_share * usual_eur_kw
+    return remarks + _about_upkeep(table, settings)
+
+
+def _about_upkeep(table: pd.DataFrame, settings: Settings) -> list[str]:
+    if not (upkeep := own_upkeep(settings)):
+        return []
+    figures, remarks, suited = settings.economics, [], upkeep.suits(table["rated_kw"].to_numpy())
+    if len(like := table[suited]):
+        by_energy_eur = look_up(figures.old_opex_eur_mwh, like["site_quality"].to_numpy()) * like["net_mwh"]
+        other_eur_kw = (figures.old_opex_eur_turbine + by_energy_eur).sum() / like["rated_kw"].sum()
+        replaced_eur_kw = figures.upkeep_share * (figures.old_opex_eur_kw + other_eur_kw)
         remarks.append(
-            f"The upkeep table's {own_eur_kw:.0f} EUR/kW a year replace {replaced_eur_kw:.0f} "
+            f"The upkeep table's {upkeep.eur_kw.mean():.0f} EUR/kW a year replace {replaced_eur_kw:.0f} "
             "of the usual running cost, and its rise with age. Check that it holds all repairs. Its availability "
             "changes the values, not the energy shown."
         )
-        if len(ids := table["id"][~upkeep.suits(rated_kw.to_numpy())]):
-            remarks.append(
-                f"The upkeep table is for turbines of {upkeep.rated_kw:,.0f} kW. The usual figures stay for "
-                f"{counted(len(ids), 'turbine')} of another size ({listed(ids, most=3)})."
-            )
+    if len(ids := table["id"][~suited]):
+        remarks.append(
+            f"The upkeep table is for turbines of {upkeep.rated_kw:,.0f} kW. The usual figures stay for "
+            f"{counted(len(ids), 'turbine')} of another size ({listed(ids, most=3)})."
+        )
     return remarks
 
 

@@ -163,6 +163,9 @@ def test_reanalysis_and_hourly_prices_meet_hour_by_hour(tmp_path):
         return geowind.maintain(ONSHORE, QUICK | site | {"revenue": revenue}).summary["lost_revenue_eur"]["corrective"]
 
     assert lost_eur({"hourly_prices": str(tmp_path / "prices.csv")}) == 0 < lost_eur({"tariff_eur_mwh": 50})
+    both = {"revenue": {"hourly_prices": str(tmp_path / "prices.csv"), "later_eur_mwh": 70}}
+    told = geowind.maintain(ONSHORE, QUICK | site | both).summary["warnings"]
+    assert "revenue.later_eur_mwh is not used beside hourly_prices." in told
 
 
 @pytest.mark.parametrize(
@@ -199,9 +202,9 @@ def test_a_study_takes_availability_and_upkeep_from_the_tables_first_age_on(stud
     stated = shut_down_and_extend({"energy.losses.availability": 0.1, "economics.old_opex_eur_kw": 20 + 30})
     assert tabled == pytest.approx(stated)
 
-    table.assign(rated_kw=6000).to_csv(study.parent / "upkeep.csv", index=False)
+    table.assign(rated_kw=9000).to_csv(study.parent / "upkeep.csv", index=False)
     other_size = {"economics.upkeep_table": "upkeep.csv"}
     assert shut_down_and_extend(other_size) == shut_down_and_extend({})
-    assert any(
-        "for turbines of 6,000 kW" in text for text in geowind.load_study(study, other_size).run().summary["warnings"]
-    )
+    told = " ".join(geowind.load_study(study, other_size).run().summary["warnings"])
+    assert "for turbines of 9,000 kW" in told
+    assert "a year replace" not in told

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import shapely
 
-from geowind import InputError, load_study
+from geowind import InputError, compare, load_study
 from tests.audit import offences
 from tests.builders import at, box, write_farm, write_shapes
 
@@ -37,6 +37,15 @@ def test_fewer_larger_turbines_replace_a_farm(grid):
     assert farm.geometry.contains(shapely.union_all([*results.turbines.geometry, *results.new_turbines.geometry]))
     assert "with its farm in 2030 (9 old turbines for" in results.turbines["reason"][0]
     assert not results.summary["totals"]["new"]["upper_bound"]
+
+
+def test_a_comparison_warns_of_near_ties_only_where_plans_differ(grid, tmp_path):
+    study, results = grid
+    results.write(tmp_path / "a")
+    results.write(tmp_path / "same")
+    run(study, economics__award_eur_mwh=20, economics__market_price_eur_mwh=15).write(tmp_path / "poor")
+    told = [" ".join(compare(tmp_path / "a", tmp_path / other).summary["warnings"]) for other in ("same", "poor")]
+    assert ["nearly the same value" in text for text in told] == [False, True]
 
 
 def test_the_inspector_catches_each_offence(grid):
