@@ -14,6 +14,7 @@ from geowind.errors import InputError, counted, listed
 from geowind.flags import SEPARATOR, Flags, add_flag, has_flag
 from geowind.frames import FLEET
 from geowind.inputs.fleet_columns import GONE, NOT_OPERATING, OFFSHORE, OPERATING, OTHER_PLANT, VAGUE_DATE, name_it
+from geowind.inputs.fleet_distances import distance_columns, holds_results, read_distances
 from geowind.inputs.fleet_own_figures import read_own_figures
 from geowind.inputs.fleet_repair import DOUBTFUL_POSITIONS, OFFSHORE_FLAG, REPAIRS, repair
 from geowind.inputs.fleet_sources import read_register
@@ -43,6 +44,8 @@ class Fleet:
     unused: list[str]
     """The headers that were not understood."""
     farm_of_row: pd.Series
+    holds_results: bool = False
+    """Whether the file is a table of results that geowind wrote."""
 
     def __post_init__(self) -> None:
         FLEET.check(self.turbines)
@@ -134,10 +137,13 @@ def read_fleet(
     reason = _reasons_to_leave_out(table, turbines)
     usable = pd.isna(reason)
     left_out = pd.DataFrame({"row": turbines.index, "id": turbines["id"], "reason": reason})[~usable]
-    turbines = turbines[usable].join(read_own_figures(replace(table, cells=table.cells[usable])))
-    understood = {**table.columns, "rated_kw": f"{table.columns['rated_kw']} (in {unit})"}
+    in_use = replace(table, cells=table.cells[usable])
+    turbines = turbines[usable].join(read_own_figures(in_use)).join(read_distances(in_use))
+    distances = {f"distance_{kind}_m": header for kind, header in distance_columns(table.cells.columns).items()}
+    understood = {**table.columns, "rated_kw": f"{table.columns['rated_kw']} (in {unit})", **distances}
     remarks = [*table.unread(), *filter(None, [register.inferred])]
-    unused = [header for header in table.cells.columns if header not in table.columns.values() and header[:1] != "("]
+    used = {*table.columns.values(), *distances.values()}
+    unused = [header for header in table.cells.columns if header not in used and header[:1] != "("]
     fleet = Fleet(
         turbines,
         left_out.reset_index(drop=True),
@@ -146,6 +152,7 @@ def read_fleet(
         remarks,
         unused,
         table.texts_of("farm"),
+        holds_results(table),
     )
     if turbines.empty:
         why = f" Left out: {fleet.describe_left_out()}." if len(left_out) else ""

@@ -26,11 +26,11 @@ def read_own_figures(table: Table) -> pd.DataFrame:
         if name in ENDS:
             dates, year_only = table.dates(header)
             figures[name] = dates.mask(year_only, dates + pd.offsets.YearEnd(0))
-            _refuse(table, header, figures[name].notna(), "a date, such as 2031-12-31")
+            refuse_unsound(table, header, figures[name].notna(), "a date, such as 2031-12-31")
         elif name in _RANGES:
             lowest, highest, meaning = _RANGES[name]
             figures[name] = _shares(table, header) if name in CURTAILMENTS else table.numbers(header)
-            _refuse(table, header, figures[name].between(lowest, highest), meaning)
+            refuse_unsound(table, header, figures[name].between(lowest, highest), meaning)
     return figures
 
 
@@ -41,7 +41,7 @@ def _shares(table: Table, header: str) -> np.ndarray:
     return np.where(texts.str.endswith("%") | ("%" in header), numbers / 100, numbers)
 
 
-def _refuse(table: Table, header: str, sound: pd.Series, meaning: str) -> None:
+def refuse_unsound(table: Table, header: str, sound: pd.Series, meaning: str) -> None:
     texts = table.texts(header)
     if len(bad := texts[~sound & ~texts.isin(("", "-"))]):
         raise InputError(

@@ -176,7 +176,7 @@ def _rules(turbines: pd.DataFrame, title: Texts, say: Language) -> Cells:
         verdicts = [say("blocks"), say("review"), say("not checked"), "✓", ""]
         verdict = Texts(np.select([blocked, review, unchecked, required_m.notna()], range(4), 4), verdicts)
         needed = _each(np.ceil(required_m.round(3)), partial(_needed, kind, say))
-        whole_m = np.where(unchecked & np.isinf(found_m), _UNKNOWN, whole_metres(found_m.to_numpy()))
+        whole_m = np.where(unchecked & ~np.isfinite(found_m), _UNKNOWN, whole_metres(found_m.to_numpy()))
         found = _each(pd.Series(whole_m), partial(_found, say))
         cells |= _numbered(f"rule.{number}", [_all(turbines, say(kind_label(kind))), needed, found, verdict])
         cells[f"rule.{number}.mark"] = _marks(blocked)

@@ -239,7 +239,7 @@ def _words(say: Language) -> dict[str, Any]:
         "typed": {
             "title": say("{kind}: {metres} m"),
             "answer": say("{some} of {all} spots could take a new turbine."),
-            "unchecked": say("For {n} of them the layer does not reach that far."),
+            "unchecked": say("For {n} of them nothing is known that far out."),
             "others": say("Other rules as at {step}."),
             "invalid": say("Type whole metres, from 0 to {most}."),
             "labels": [

@@ -68,6 +68,17 @@ class Survey(PerSite):
     inside_m: Floats | None = None
     """For wind areas: how far inside the site lies; negative outside."""
     bare_lines: bool = False
+    bounded: Bools | None = None
+    """Where nothing was measured: the distance lies between `covered_m` and `distance_m`."""
+
+    def reported_m(self, required_m: Floats | float) -> Floats:
+        """Of a bounded distance, the bound that settles the rule; NaN where neither does."""
+        if self.bounded is None:
+            return self.distance_m
+        needed_m = np.nan_to_num(required_m)
+        breaks = (self.distance_m < needed_m) | (self.distance_m == 0)
+        at_least_m = np.where(self.covered_m >= needed_m, np.minimum(self.covered_m, self.distance_m), np.nan)
+        return np.where(self.bounded & ~breaks, at_least_m, self.distance_m)
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,7 @@ class Siting:
     def _distances(self, screening: Screening, candidate: Ints) -> dict[str, Floats]:
         required_m = screening.required_by_kind(candidate)
         return {
-            **{f"distance_{kind}_m": found.distance_m for kind, found in self.surveys.items()},
+            **{f"distance_{kind}_m": found.reported_m(required_m.get(kind, 0)) for kind, found in self.surveys.items()},
             **{f"required_{kind}_m": required_m[kind] for kind in self.surveys if kind in required_m},
         }
 

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from geowind.errors import InputError, counted, listed
 from geowind.inputs.fleet import Fleet
 from geowind.inputs.prices import price_files, read_prices
@@ -13,6 +15,7 @@ from geowind.study.curves import assign_curves
 from geowind.study.inputs import Inputs
 from geowind.study.stages.outlook import own_dismantling, own_upkeep
 from geowind.study.stages.setbacks import layer_notices
+from geowind.study.stated import stated_notices
 from geowind.study.wind_notices import wind_notices
 
 Lines = list[str]
@@ -110,18 +113,24 @@ def _meters(inputs: Inputs) -> tuple[Lines, Lines]:
 def _layers(inputs: Inputs) -> tuple[Lines, Lines]:
     layers = inputs.layers
     rule_set = inputs.rule_set
-    distances = {
-        rule.kind: rule.distance.text for rule in rule_set.rules if rule.kind in layers.kinds or not rule.optional
-    }
+    known = inputs.known_kinds
+    distances = {rule.kind: rule.distance.text for rule in rule_set.rules if rule.kind in known or not rule.optional}
     holds = [f"rules: {rule_set.title}"] + [
         f"{kind}: {counted(part.shapes.size, 'shape')} nearby in {part.source}; rule: {distances.get(kind, 'none')}"
         for kind, found in layers.kinds.items()
         for part in found.parts
     ]
-    lacks = list(map(str, layer_notices(layers, rule_set)))
-    if bare := [kind for kind in distances if kind not in layers.kinds]:
+    count = len(inputs.fleet.turbines)
+    given = {kind: int((~np.isnan(stated.distance_m[:count])).sum()) for kind, stated in inputs.stated.items()}
+    holds += [
+        f"{kind}: stated for {some:,} of {counted(count, 'turbine')}; rule: {distances.get(kind, 'none')}"
+        for kind, some in given.items()
+    ]
+    lacks = list(map(str, [*layer_notices(layers, rule_set, stated=given), *stated_notices(inputs)]))
+    checked = [kind for kind in known if kind in layers.kinds or given[kind]]
+    if bare := [kind for kind in distances if kind not in checked]:
         lacks.append(f"No layer, so not checked: {', '.join(bare)}.")
-    if not any(kind in distances and kind in layers.kinds for kind in SETTLEMENT_KINDS):
+    if not any(kind in distances and kind in checked for kind in SETTLEMENT_KINDS):
         lacks.append("No settlement distance can be checked, so any repowering will be provisional.")
     homes_count = inputs.settings.noise.enabled and inputs.settings.repowering.layout == "farm"
     topics = NEVER_ASSESSED if homes_count and any(kind in layers.kinds for kind in SETTLEMENT_KINDS) else NOT_ASSESSED

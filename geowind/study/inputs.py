@@ -11,6 +11,7 @@ from geowind.flags import SAMPLE_FLAG, add_flag
 from geowind.inputs.boundaries import Boundaries, read_boundaries
 from geowind.inputs.crs import Box
 from geowind.inputs.fleet import OUTSIDE_REGION, Fleet, read_fleet
+from geowind.inputs.fleet_distances import distance_columns
 from geowind.inputs.layers import read_area
 from geowind.inputs.rule_sets import RuleSet, read_rule_set, read_state_rules
 from geowind.inputs.states import state_key
@@ -22,6 +23,7 @@ from geowind.siting.farms import name_farms
 from geowind.siting.frame import surroundings
 from geowind.siting.layers import StudyLayers
 from geowind.siting.screening import reach_m
+from geowind.siting.stated import StatedDistances
 from geowind.study.curves import refuse_unused_curves
 from geowind.study.file import StudyFile
 from geowind.study.layers import load_layers
@@ -73,7 +75,7 @@ class Inputs:
             why = fleet.describe_left_out()
             raise InputError(f"{self.file.path}: no turbine is left: {why}. Check year, region.where and fleet.crs.")
         options = self.settings.repowering
-        turbines = self.located(fleet.turbines)
+        turbines = self.located(fleet.turbines.drop(columns=list(distance_columns(fleet.turbines).values())))
         # A grid limit is one owner's, so that farm is never merged with its neighbours.
         limited = {
             *options.grid_limits_kw,
@@ -158,6 +160,22 @@ class Inputs:
     def layers(self) -> StudyLayers:
         reach = reach_m(self.rule_set, self.settings.candidates())
         return load_layers(self.settings.layers, self.fleet.turbines, self.region, reach, self.progress)
+
+    @cached_property
+    def stated(self) -> dict[str, StatedDistances]:
+        """The fleet table's distances, by kind. Those of an earlier run give way to the study's own layers."""
+        standing = self.standing.turbines.set_index("id")
+        turbines = standing.loc[[*self.fleet.turbines["id"], *self.neighbours["id"]]]
+        return {
+            kind: StatedDistances(*(turbines[name].to_numpy() for name in ("lon", "lat", column)))
+            for kind, column in distance_columns(turbines).items()
+            if not (self.standing.holds_results and kind in self.layers.kinds)
+        }
+
+    @property
+    def known_kinds(self) -> list[str]:
+        """Those with a layer or with a column in the fleet table."""
+        return list({**self.layers.kinds, **self.stated})
 
     def sample_notices(self) -> list[Notice]:
         return [SAMPLE_WARNING] if self.settings.sample else []

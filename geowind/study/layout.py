@@ -9,7 +9,6 @@ import shapely
 from geowind.errors import InputError, suggestion
 from geowind.plane import cartesian_m
 from geowind.siting.formula import Formula
-from geowind.siting.layers import survey
 from geowind.siting.rules import WIND_AREA
 from geowind.strategy.layout.acoustics import Acoustics, farm_acoustics
 from geowind.strategy.layout.by_farm import ByFarm
@@ -22,6 +21,7 @@ from geowind.study.homes import Neighbourhood
 from geowind.study.inputs import Inputs
 from geowind.study.settings import Settings
 from geowind.study.stages.energy import Energy
+from geowind.study.stated import survey_positions
 
 
 def layout_method(
@@ -43,7 +43,8 @@ def layout_method(
     )
     if neighbourhood:
         geometry = _among_homes(geometry, neighbourhood, energy, inputs.settings)
-    surveys = survey(geometry.positions.lon, geometry.positions.lat, inputs.layers, inputs.progress)
+    positions = geometry.positions
+    surveys = survey_positions(inputs, positions.lon, positions.lat, positions.home)
     return ByFarm(geometry, surveys, economics, inputs.progress)
 
 

@@ -34,7 +34,8 @@ def make_map(
     inputs = decider.inputs
     say = inputs.settings.say
     surveys = own.siting.surveys
-    slid = next((kind for kind in SETTLEMENT_KINDS if kind in surveys), None)
+    given = [kind for kind, found in surveys.items() if kind in inputs.layers.kinds or (found.covered_m >= 0).any()]
+    slid = next((kind for kind in SETTLEMENT_KINDS if kind in given), None)
     measured = {
         kind: Measured(whole_metres(found.distance_m), found.covered_m)
         for kind, found in surveys.items()

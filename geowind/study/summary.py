@@ -31,7 +31,7 @@ def summarise(
 ) -> dict[str, Any]:
     land = {name: _rounded(figure) for name, figure in open_land.figures(decision.siting).items()}
     land["cell_m"] = open_land.cell_m
-    return describe_study(file, inputs.rule_set, inputs.wind.paths, notices, inputs.layers.kinds) | {
+    return describe_study(file, inputs.rule_set, inputs.wind.paths, notices, inputs.known_kinds) | {
         "totals": totals_of(decision) | {"farms": decision.turbines["farm"].nunique(), "land": land},
         "left_out": {reason: int(count) for reason, count in inputs.fleet.left_out["reason"].value_counts().items()},
         "unchecked": kind_counts(decision.turbines["unchecked"]),

@@ -39,7 +39,7 @@ class _SweepStep(NamedTuple):
 def read_variations(texts: Sequence[str], inputs: Inputs, siting: Siting) -> list[Variation]:
     """Whatever is wrong with them shows here, before the long work."""
     variations = [Variation.parse(text) for text in texts]
-    kinds = [kind for kind in inputs.layers.kinds if kind != WIND_AREA]
+    kinds = [kind for kind in inputs.known_kinds if kind != WIND_AREA]
     for text, variation in zip(texts, variations, strict=True):
         if variation.kind not in (*kinds, *SIZES):
             hint = suggestion(variation.kind, [*kinds, *SIZES])

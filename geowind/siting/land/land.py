@@ -77,6 +77,9 @@ class Land:
             (kind, distance_m, *screening.blocked_by(kind), areas.km2(zone), alone_km2[kind])
             for kind, (distance_m, zone) in zones.items()
         ]
+        banning = {rule.kind for rule in screening.rules if rule.effect == "ban" and rule.in_force(siting.year)}
+        stated = [kind for kind in siting.surveys if kind in banning and kind not in self._layers.kinds]
+        rows += [(kind, np.nan, *screening.blocked_by(kind), np.nan, np.nan) for kind in stated]
         blocked = (~screening.allowed.any(axis=1)).sum()
         closed_km2 = self._km2 - areas.km2(self._available(siting))
         columns = ["kind", "distance_m", "blocked", "blocked_alone", "closed_km2", "closed_alone_km2"]

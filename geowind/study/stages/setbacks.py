@@ -10,9 +10,10 @@ from geowind.notices import Count, Notice, Series, Text, hint, note, text, warni
 from geowind.siting.land.land import Land
 from geowind.siting.layers import StudyLayers, survey
 from geowind.siting.rule_set import RuleSet
-from geowind.siting.rules import WIND_AREA, assessed_nowhere, kind_counts
+from geowind.siting.rules import WIND_AREA, Survey, assessed_nowhere, kind_counts
 from geowind.siting.screening import Siting
 from geowind.study.inputs import Inputs
+from geowind.study.stated import stated_notices, survey_spots
 from geowind.study.tip_heights import tip_height_notices, with_tip_limits
 from geowind.turbine import TurbineType
 
@@ -24,7 +25,7 @@ class Setbacks:
         self._inputs = inputs
         turbines = inputs.fleet.turbines
         rule_set = with_tip_limits(inputs.rule_set, inputs.settings, turbines["state"])
-        self.siting = screen_sites(turbines, inputs.layers, rule_set, inputs.settings.candidates(), inputs)
+        self.siting = _siting(turbines, survey_spots(inputs), rule_set, inputs.settings.candidates(), inputs)
 
     @cached_property
     def land(self) -> Land:
@@ -39,7 +40,8 @@ class Setbacks:
         """The `decided` turbines know whether noise was assessed."""
         rule_set = self._inputs.rule_set
         return [
-            *layer_notices(self._inputs.layers, rule_set),
+            *layer_notices(self._inputs.layers, rule_set, stated=self._inputs.stated),
+            *stated_notices(self._inputs),
             *unchecked_notices(self.sites if decided is None else decided),
             *tip_height_notices(self.siting),
             *rule_set.notes,
@@ -50,14 +52,26 @@ def screen_sites(
     sites: pd.DataFrame, layers: StudyLayers, rule_set: RuleSet, candidates: Sequence[TurbineType], inputs: Inputs
 ) -> Siting:
     surveys = survey(sites["lon"].to_numpy(), sites["lat"].to_numpy(), layers, inputs.progress)
+    return _siting(sites, surveys, rule_set, candidates, inputs)
+
+
+def _siting(
+    sites: pd.DataFrame,
+    surveys: dict[str, Survey],
+    rule_set: RuleSet,
+    candidates: Sequence[TurbineType],
+    inputs: Inputs,
+) -> Siting:
     first_year = inputs.settings.year + inputs.settings.economics.lead_years
     return Siting(rule_set, candidates, surveys, sites["state"].to_numpy(dtype=str), first_year)
 
 
-def layer_notices(layers: StudyLayers, rule_set: RuleSet, used_otherwise: Collection[str | None] = ()) -> list[Notice]:
-    """Doubts about the layers, layers without a rule, and a study's own rules without a layer."""
+def layer_notices(
+    layers: StudyLayers, rule_set: RuleSet, used_otherwise: Collection[str | None] = (), stated: Collection[str] = ()
+) -> list[Notice]:
+    """Doubts about the layers, layers without a rule, and a study's own rules without a layer or `stated` distances."""
     used = {WIND_AREA, *used_otherwise, *(rule.kind for rule in rule_set.rules)}
-    known = dict.fromkeys([*layers.kinds, *read_kinds()])
+    known = dict.fromkeys([*layers.kinds, *stated, *read_kinds()])
     found = layers.notices + [
         warning(
             "layer_without_rule",
@@ -78,7 +92,7 @@ def layer_notices(layers: StudyLayers, rule_set: RuleSet, used_otherwise: Collec
                     hint=hint(rule.kind, known),
                 )
             )
-        elif rule.basis == "study" and rule.kind not in layers.kinds:
+        elif rule.basis == "study" and rule.kind not in (*layers.kinds, *stated):
             found.append(
                 warning(
                     "rule_without_layer",
@@ -120,7 +134,7 @@ def unchecked_notices(table: pd.DataFrame, are_turbines: bool = True) -> list[No
         found.append(
             note(
                 "rules_partly_unchecked",
-                "Not checked where the rule reaches beyond the layer's coverage: {kinds}.",
+                "Not checked where the rule reaches beyond the layer's coverage, or no distance is given: {kinds}.",
                 kinds=by_kind(partly),
             )
         )
