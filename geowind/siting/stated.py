@@ -25,7 +25,7 @@ TOLERANCE_M = 50.0
 _NOT_COVERED = -1.0
 
 
-@dataclass(frozen=True)
+@dataclass
 class StatedDistances:
     """Of one kind. The study's turbines come first, in their order, and then those outside its region."""
 
