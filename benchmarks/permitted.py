@@ -59,6 +59,20 @@ def admitted(pairs, spacing_rotors):
     return outside.groupby(pairs["turbine"]).all()
 
 
+def old_neighbours_per_thousand(real, permitted, rotors=2):
+    """Standing turbines from before 2011 that near to those not yet built, and to those built since 2024."""
+    standing = pd.read_csv(real / "data/germany/turbines.csv").dropna(subset=["lon", "lat", "rotor_d_m"])
+    project = Transformer.from_crs(4326, 25832, always_xy=True).transform
+    old = standing[standing["commissioning_date"] < "2011"]
+    tree = KDTree(np.column_stack(project(old["lon"], old["lat"])))
+    built = standing[(standing["commissioning_date"] >= "2024") & (1000 * standing["mw"] >= LEAST_KW)]
+    counts = []
+    for units in (permitted[~permitted["unit_id"].isin(standing["unit_id"])], built):
+        places = np.column_stack(project(units["lon"], units["lat"]))
+        counts.append(1000 * tree.query_ball_point(places, rotors * units["rotor_d_m"], return_length=True).mean())
+    return counts
+
+
 def of_size(permitted, turbine):
     same_rotor = (permitted["rotor_d_m"] - turbine.rotor_diameter_m).abs() <= SAME_SIZE_M
     same_tip = (permitted["tip_m"] - turbine.tip_height_m).abs() <= 2 * SAME_SIZE_M
@@ -83,6 +97,9 @@ def main(real):
         print(f"Spacing {name}, for the {pairs['turbine'].nunique():,} with a neighbour within {ALONE_ROTORS} rotors")
         for spacing in (defaults.spacing_rotors, (3, 2), (4, 3), (5, 3)):
             print(f"  {spacing[0]:g} by {spacing[1]:g} admits {admitted(pairs, spacing).mean():.1%}")
+
+    before, after = old_neighbours_per_thousand(real, permitted)
+    print(f"Old turbines within two rotors, per 1,000: {before:.0f} of the permitted, {after:.0f} of the newly built")
 
     north = permitted["state"] == "01"
     alike = {candidate.name: of_size(permitted, candidate.type()) for candidate in defaults.turbines}

@@ -1,7 +1,7 @@
 """A turbine register, whatever its headers and units, as one table of turbines."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -13,11 +13,12 @@ import pandas as pd
 from geowind.errors import InputError, counted, listed
 from geowind.flags import SEPARATOR, Flags, add_flag, has_flag
 from geowind.frames import FLEET
-from geowind.inputs.fleet_columns import GONE, NOT_OPERATING, OFFSHORE, OPERATING, OTHER_PLANT, VAGUE_DATE, name_it
+from geowind.inputs.fleet_columns import OFFSHORE, OTHER_PLANT, VAGUE_DATE, name_it
 from geowind.inputs.fleet_distances import distance_columns, holds_results, read_distances
 from geowind.inputs.fleet_own_figures import read_own_figures
 from geowind.inputs.fleet_repair import DOUBTFUL_POSITIONS, OFFSHORE_FLAG, REPAIRS, repair
-from geowind.inputs.fleet_sources import read_register
+from geowind.inputs.fleet_sources import Register, read_register
+from geowind.inputs.fleet_status import out_of_operation, permitted, says
 from geowind.inputs.states import municipality_key, states_of
 from geowind.inputs.table import Table, header_key
 from geowind.notices import Notice, Series, Severity, Text, first_few, naming, note, quoted, text, warning
@@ -44,6 +45,8 @@ class Fleet:
     unused: list[str]
     """The headers that were not understood."""
     farm_of_row: pd.Series
+    planned: Register
+    """The rows of the file that hold a permit and are not yet built."""
     holds_results: bool = False
     """Whether the file is a table of results that geowind wrote."""
 
@@ -70,12 +73,7 @@ class Fleet:
         return set(self.farm_of_row[self.dropped["row"][real]])
 
     def describe_left_out(self) -> Series:
-        groups = self.dropped.groupby("reason", sort=False)["id"]
-        parts = (
-            text("{count:,} {reason} ({ids})", count=len(ids), reason=reason, ids=first_few(ids, most=3))
-            for reason, ids in groups
-        )
-        return Series(tuple(parts), "; ")
+        return describe_reasons(self.dropped["id"], self.dropped["reason"])
 
     def notices(self) -> list[Notice]:
         """What was left out, inferred or repaired, and what is doubtful."""
@@ -106,10 +104,59 @@ class Fleet:
         return found
 
 
+def describe_reasons(ids: pd.Series, reasons: pd.Series) -> Series:
+    parts = (
+        text("{count:,} {reason} ({ids})", count=len(some), reason=reason, ids=first_few(some, most=3))
+        for reason, some in ids.groupby(reasons.to_numpy(), sort=False)
+    )
+    return Series(tuple(parts), "; ")
+
+
 def read_fleet(
-    path: Path, crs: str | None = None, columns: Mapping[str, str] | None = None, layer: str | None = None
+    path: Path,
+    crs: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    layer: str | None = None,
+    year: int | None = None,
 ) -> Fleet:
+    """The turbines that operate today; with a `year`, also those that have been retired since it began."""
     register = read_register(path, layer, crs, columns or {})
+    table = register.table
+    turbines, unit = turbine_rows(register)
+    reason = reasons_to_leave_out(table, turbines, {text("not in operation"): out_of_operation(table, turbines, year)})
+    usable = pd.isna(reason)
+    left_out = pd.DataFrame({"row": turbines.index, "id": turbines["id"], "reason": reason})[~usable]
+    in_use = replace(table, cells=table.cells[usable])
+    turbines = turbines[usable].join(read_own_figures(in_use)).join(read_distances(in_use))
+    distances = {f"distance_{kind}_m": header for kind, header in distance_columns(table.cells.columns).items()}
+    understood = {**table.columns, "rated_kw": f"{table.columns['rated_kw']} (in {unit})", **distances}
+    remarks = [*table.unread(), *filter(None, [register.inferred])]
+    used = {*table.columns.values(), *distances.values()}
+    unused = [header for header in table.cells.columns if header not in used and header[:1] != "("]
+    fleet = Fleet(
+        turbines,
+        left_out.reset_index(drop=True),
+        understood,
+        turbines.index.to_numpy(),
+        remarks,
+        unused,
+        table.texts_of("farm"),
+        register.take(permitted(table) & (reason != _NO_WIND)),
+        holds_results(table),
+    )
+    if turbines.empty:
+        why = f" Left out: {fleet.describe_left_out()}." if len(left_out) else ""
+        raise InputError(f"{path} holds no operating turbine with a position and a rating.{why} Check the file.")
+    _refuse_shared_ids(path, turbines)
+    if "retired" in turbines and turbines["retired"].isna().all():
+        del turbines["retired"]
+    repair(turbines)
+    points = gpd.points_from_xy(turbines["lon"], turbines["lat"], crs=WGS84)
+    return replace(fleet, turbines=gpd.GeoDataFrame(turbines.reset_index(drop=True), geometry=points))
+
+
+def turbine_rows(register: Register) -> tuple[pd.DataFrame, str]:
+    """Every row under the usual names, before any is left out or repaired; and the unit of the ratings."""
     table = register.table
     rated_kw, unit = _ratings_kw(table)
     turbines = pd.DataFrame(
@@ -129,40 +176,11 @@ def read_fleet(
         }
     )
     _complete_sizes(table, turbines)
-    add_flag(turbines, _says(table.texts_of("setting"), OFFSHORE.fullmatch), OFFSHORE_FLAG)
+    add_flag(turbines, says(table.texts_of("setting"), OFFSHORE.fullmatch), OFFSHORE_FLAG)
     if "commissioned" in table.columns:
         turbines["commissioned"], year_only = table.dates(table.columns["commissioned"])
         add_flag(turbines, year_only, _YEAR_ONLY)
-
-    reason = _reasons_to_leave_out(table, turbines)
-    usable = pd.isna(reason)
-    left_out = pd.DataFrame({"row": turbines.index, "id": turbines["id"], "reason": reason})[~usable]
-    in_use = replace(table, cells=table.cells[usable])
-    turbines = turbines[usable].join(read_own_figures(in_use)).join(read_distances(in_use))
-    distances = {f"distance_{kind}_m": header for kind, header in distance_columns(table.cells.columns).items()}
-    understood = {**table.columns, "rated_kw": f"{table.columns['rated_kw']} (in {unit})", **distances}
-    remarks = [*table.unread(), *filter(None, [register.inferred])]
-    used = {*table.columns.values(), *distances.values()}
-    unused = [header for header in table.cells.columns if header not in used and header[:1] != "("]
-    fleet = Fleet(
-        turbines,
-        left_out.reset_index(drop=True),
-        understood,
-        turbines.index.to_numpy(),
-        remarks,
-        unused,
-        table.texts_of("farm"),
-        holds_results(table),
-    )
-    if turbines.empty:
-        why = f" Left out: {fleet.describe_left_out()}." if len(left_out) else ""
-        raise InputError(f"{path} holds no operating turbine with a position and a rating.{why} Check the file.")
-    _refuse_shared_ids(path, turbines)
-    if "retired" in turbines and turbines["retired"].isna().all():
-        del turbines["retired"]
-    repair(turbines)
-    points = gpd.points_from_xy(turbines["lon"], turbines["lat"], crs=WGS84)
-    return replace(fleet, turbines=gpd.GeoDataFrame(turbines.reset_index(drop=True), geometry=points))
+    return turbines, unit
 
 
 def _given_flags(cell: str) -> Flags:
@@ -203,33 +221,15 @@ def _complete_sizes(table: Table, turbines: pd.DataFrame) -> None:
     turbines["hub_height_m"] = turbines["hub_height_m"].fillna(_numbers(table, "tip_height_m") - rotor_m / 2)
 
 
-def _says(texts: pd.Series, test: Callable[[str], object]) -> Bools:
-    return texts.isin([cell for cell in texts.unique() if test(header_key(cell))]).to_numpy()
-
-
-def _reasons_to_leave_out(table: Table, turbines: pd.DataFrame) -> np.ndarray:
-    status = table.texts_of("status")
-    unknown = ~_says(status, OPERATING.fullmatch)
-    idle = (unknown & _says(status, NOT_OPERATING.search)) | _says(
-        table.texts_of("system_status"), NOT_OPERATING.search
-    )
-    add_flag(
-        turbines,
-        unknown,
-        [warning("status_unknown", 'status "{status}" taken as operating', status=given) for given in status[unknown]],
-    )
-    retired = np.zeros(len(turbines), dtype=bool)
-    if "retired" in table.columns:
-        turbines["retired"] = table.dates(table.columns["retired"])[0]
-        affirmed = table.texts_of("retired").str.lower().isin(("yes", "ja", "true", "wahr", "x", "1"))
-        retired = ((turbines["retired"] <= pd.Timestamp.now()) | affirmed).to_numpy()
+def reasons_to_leave_out(table: Table, turbines: pd.DataFrame, by_status: Mapping[Text, Bools]) -> np.ndarray:
+    """For each row the first reason that holds, or None."""
     lon = turbines["lon"].abs()
     lat = turbines["lat"].abs()
     reasons = {
-        _NO_WIND: _says(table.texts_of("technology"), lambda key: key and "wind" not in key)
-        | _says(table.texts_of("kind"), OTHER_PLANT.fullmatch)
-        | _says(table.texts_of("model"), OTHER_PLANT.fullmatch),
-        text("not in operation"): idle | retired | _says(table.texts_of("state"), GONE.fullmatch),
+        _NO_WIND: says(table.texts_of("technology"), lambda key: key and "wind" not in key)
+        | says(table.texts_of("kind"), OTHER_PLANT.fullmatch)
+        | says(table.texts_of("model"), OTHER_PLANT.fullmatch),
+        **by_status,
         text("without a usable position"): ~((lon <= 180) & (lat <= 90) & (lon + lat > 0)),
         text("without a usable rating"): ~(turbines["rated_kw"] > 0),
     }

@@ -59,6 +59,9 @@ GLOSSARY: Glossary = {
         "datum(der)?endgueltigen?stilllegung|stilllegung(sdatum)?|retired|decommissioned|decommissioningdate"
         "|dateofdecommissioning|datoforafmeldning",
     ),
+    "paused": ("datum(des)?beginns?(der)?voruebergehenden?stilllegung",),
+    "planned_date": ("planned(date|year|start|commissioning(date)?)|(datumder)?geplante[ns]?inbetriebnahme(datum)?",),
+    "permit_date": ("permitdate|genehmigungsdatum|genehmigtam", "registrierungsdatum(dereinheit)?|registrationdate"),
     "flags": ("flags",),
     "opex_eur": ("(opex|(yearly|annual)?costs?|betriebskosten)(in)?(eur)?(peryear|year|projahr|jahr|a)?",),
     "contract_price_eur_mwh": ("(contractprice|ppa(price|preis)?|vertragspreis)(in)?(eur)?(per)?(mwh)?",),
@@ -78,7 +81,14 @@ OPERATING = re.compile(r"|inbetrieb(?!nahme).*|betrieb|amnetz|operating|operatio
 NOT_OPERATING = re.compile(
     r"plan|vorinbetrieb|verfahren|deaktiv|geloescht|stillgelegt|ausserbetrieb|abgebaut|rueckgebaut|genehmigt|beantragt|i[mn]bau|rueckbau|demont|nicht|stillstand"
     r"|abgerissen|abgelehnt|antrag|genehmigung|vorbescheid|zurueckge|withdrawn|rejected|demolished"
-    r"|retired|decommission|dismantled|construction|approved|proposed|cancel|inactive|shut|removed|offline|^no"
+    r"|retired|decommission|dismantled|construction|approved|permitted|proposed|cancel|inactive|shut|removed|offline|^no"
+)
+PERMITTED = re.compile(
+    r"inplanung|geplant|genehmigt|i[mn]bau|vorinbetriebnahme|planned|permitted|approved|(under|in)?construction"
+)
+SHUT_DOWN = re.compile(
+    r"stillgelegt|ausserbetrieb|abgebaut|rueckgebaut|rueckbau|demont|stillstand|abgerissen"
+    r"|demolished|retired|decommission|dismantled|inactive|shut|removed|offline"
 )
 GONE = re.compile(r"decommissioned|retired|dismantled|planned|inactive")
 """Under `state`, which mostly holds a federal state."""

@@ -17,7 +17,7 @@ _LONGEST_M = 1e6
 def distance_columns(headers: Iterable[str]) -> dict[str, str]:
     """The header of each kind. A distance to a wind area does not tell how far inside a turbine stands."""
     matches = filter(None, map(_HEADER.fullmatch, headers))
-    found = {match[1] if match[0].startswith("distance_") else match[1].lower(): match[0] for match in matches}
+    found = {match[1].lower(): match[0] for match in matches}
     return {kind: header for kind, header in found.items() if kind != WIND_AREA}
 
 

@@ -1,7 +1,7 @@
 """From any file of turbines to its table and its positions."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +17,7 @@ from geowind.inputs.states import states_of
 from geowind.inputs.table import Glossary, Table, match_headers, read_table
 from geowind.inputs.vector import holds_shapes, open_vector
 from geowind.notices import Notice, warning
-from geowind.units import WGS84, Floats, Shapes
+from geowind.units import WGS84, Bools, Floats, Shapes
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,9 @@ class Register:
     lat: Floats
     inferred: Notice | None = None
     """Which coordinate system was inferred and why, if one was."""
+
+    def take(self, rows: Bools) -> "Register":
+        return Register(replace(self.table, cells=self.table.cells[rows]), self.lon[rows], self.lat[rows])
 
 
 def read_register(path: Path, layer: str | None, crs: str | None, chosen: Mapping[str, str]) -> Register:

@@ -96,6 +96,11 @@ def read_default_spacing_rotors() -> tuple[float, float]:
     return along, across
 
 
+def read_permitted_figures() -> dict[str, float]:
+    """What is assumed of turbines that already hold a permit."""
+    return read_toml(PRESETS / "turbines.toml")["permitted"]
+
+
 def read_state_tip_heights_m() -> dict[str, float]:
     """The tip height up to which each state builds, by its key."""
     return read_toml(PRESETS / "turbines.toml")["max_tip_height_m"]

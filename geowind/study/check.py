@@ -34,6 +34,7 @@ def check(inputs: Inputs) -> list[Finding]:
     findings = []
     looks: dict[str, Callable[[Inputs], tuple[Lines, Lines]]] = {
         "Fleet": _fleet,
+        "Permitted turbines": _permitted,
         "Power curves": _curves,
         "Wind": _wind,
         **({"Meters": _meters} if inputs.settings.fleet and inputs.settings.fleet.measured else {}),
@@ -42,7 +43,9 @@ def check(inputs: Inputs) -> list[Finding]:
     }
     for subject, look in looks.items():
         try:
-            findings.append(Finding(subject, *look(inputs)))
+            holds, lacks = look(inputs)
+            if holds or lacks:
+                findings.append(Finding(subject, holds, lacks))
         except InputError as error:
             findings.append(Finding(subject, [], [], str(error)))
             if look is _fleet:
@@ -64,6 +67,12 @@ def describe_fleet(fleet: Fleet) -> tuple[Lines, Lines]:
 def _fleet(inputs: Inputs) -> tuple[Lines, Lines]:
     holds, lacks = describe_fleet(inputs.fleet)
     return holds, [*lacks, *map(str, inputs.fleet_notices())]
+
+
+def _permitted(inputs: Inputs) -> tuple[Lines, Lines]:
+    notices = inputs.permitted.notices
+    holds = [str(notice) for notice in notices if notice.code == "permitted_turbines"]
+    return holds, [str(notice) for notice in notices if notice.code != "permitted_turbines"]
 
 
 def _curves(inputs: Inputs) -> tuple[Lines, Lines]:

@@ -37,6 +37,8 @@ class Neighbourhood(NamedTuple):
     candidates_db: Floats
     """By (candidate, octave band), at full power."""
     notices: list[Notice]
+    permitted: Emitters
+    """Those that hold a permit and are not yet built."""
 
 
 def neighbourhood(inputs: Inputs) -> Neighbourhood | None:
@@ -45,7 +47,7 @@ def neighbourhood(inputs: Inputs) -> Neighbourhood | None:
     if not settings.enabled:
         return None
     everyone = all_standing(inputs)
-    _refuse_unused_sound_powers(inputs, everyone)
+    _refuse_unused_sound_powers(inputs, pd.concat([everyone, inputs.permitted.units]))
     dwellings, settlements = (_inhabited(inputs.layers.kinds.get(kind)) for kind in (DWELLING, SETTLEMENT))
     if not dwellings.shapes.size and not settlements.shapes.size:
         return None
@@ -67,7 +69,9 @@ def neighbourhood(inputs: Inputs) -> Neighbourhood | None:
             too_close=turbines["id"].iloc[np.unique(tower[nearest_m < IMPLAUSIBLE_M])],
         ),
     ]
-    return Neighbourhood(homes.take(nearest_m <= HOME_REACH_M), coverage, standing, np.array(candidates_db), notices)
+    permitted, _ = _emitters(inputs.permitted.units, settings)
+    within_reach = homes.take(nearest_m <= HOME_REACH_M)
+    return Neighbourhood(within_reach, coverage, standing, np.array(candidates_db), notices, permitted)
 
 
 def all_standing(inputs: Inputs) -> pd.DataFrame:

@@ -28,6 +28,7 @@ from geowind.study.curves import refuse_unused_curves
 from geowind.study.file import StudyFile
 from geowind.study.layers import load_layers
 from geowind.study.meters import read_meters
+from geowind.study.permitted import Permitted, permitted_turbines
 from geowind.study.wind import WindData
 from geowind.wind.metering import Meters
 
@@ -55,7 +56,7 @@ class Inputs:
         settings = self.settings.fleet
         if settings is None:
             raise InputError(f'{self.file.path} has no fleet. Add [fleet] with path = "turbines.csv".')
-        register = read_fleet(settings.path, settings.crs, settings.columns, settings.layer)
+        register = read_fleet(settings.path, settings.crs, settings.columns, settings.layer, self.settings.year)
         refuse_unused_curves(settings.power_curves, register.turbines, self.file.path)
         add_flag(register.turbines, self.settings.sample, SAMPLE_FLAG)
         year = self.settings.year
@@ -91,6 +92,12 @@ class Inputs:
     def neighbours(self) -> pd.DataFrame:
         """The turbines outside the region."""
         return self.standing.turbines[~self.standing.turbines["id"].isin(self.fleet.turbines["id"])]
+
+    @cached_property
+    def permitted(self) -> Permitted:
+        turbines = self.fleet.turbines
+        assert self.settings.fleet is not None
+        return permitted_turbines(self.settings.fleet, self.settings.year, self.standing, turbines, self.region)
 
     def boundaries(self, sites: pd.DataFrame) -> Boundaries | None:
         entry = self.settings.boundaries

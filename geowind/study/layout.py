@@ -9,6 +9,7 @@ import shapely
 from geowind.errors import InputError, suggestion
 from geowind.plane import cartesian_m
 from geowind.siting.formula import Formula
+from geowind.siting.noise import Emitters
 from geowind.siting.rules import WIND_AREA
 from geowind.strategy.layout.acoustics import Acoustics, farm_acoustics
 from geowind.strategy.layout.by_farm import ByFarm
@@ -40,6 +41,8 @@ def layout_method(
         options.main_direction_deg,
         limits,
         inputs.settings.economics.turbulence_charge,
+        inputs.permitted.rotors,
+        inputs.permitted.superseded,
     )
     if neighbourhood:
         geometry = _among_homes(geometry, neighbourhood, energy, inputs.settings)
@@ -57,13 +60,14 @@ def _among_homes(
     allowance = assessed * min(settings.energy.noise_allowance, settings.energy.losses.other)
     places = cartesian_m(positions.lon, positions.lat)
     farms = [(farm.name, farm.rows, places[farm.positions]) for farm in geometry.farms if farm.positions.size]
+    emitters = Emitters.joined([neighbourhood.standing, neighbourhood.permitted])
     acoustics = Acoustics(
         neighbourhood.homes,
-        neighbourhood.standing,
+        emitters,
         neighbourhood.candidates_db,
         np.array([turbine.hub_height_m for turbine in energy.yields.candidates], dtype=float),
         settings.noise.irrelevance_db,
-        farm_acoustics(neighbourhood.homes, neighbourhood.standing, energy.yields, farms),
+        farm_acoustics(neighbourhood.homes, emitters, energy.yields, farms),
     )
     positions = replace(positions, energy_ratio=positions.energy_ratio / (1 - allowance[:, None]))
     return replace(geometry, positions=positions, acoustics=acoustics)

@@ -33,7 +33,7 @@ def receptors_today(inputs: Inputs) -> tuple[gpd.GeoDataFrame, list[Notice]]:
 
 
 def before_and_after(decider: Decider, decision: Decision) -> Comparison | None:
-    """At the horizon, the neighbours run beside the new turbines and those old ones that are not dismantled."""
+    """At the horizon, the neighbours run beside the permitted turbines, the new ones and the old ones that stay."""
     inputs = decider.inputs
     found = decider.neighbourhood
     if found is None:
@@ -41,7 +41,8 @@ def before_and_after(decider: Decider, decision: Decision) -> Comparison | None:
     before = _standing(inputs, found)
     stays = np.append(decision.turbines["dismantling_year"].isna(), np.ones(len(inputs.neighbours), dtype=bool))
     new = TurbineSet(decider.new_emitters(decision), decision.new_turbines["rotor_diameter_m"].to_numpy(float))
-    after = TurbineSet.joined([before.take(stays), new])
+    permitted = TurbineSet(found.permitted, inputs.permitted.rotors.diameter_m)
+    after = TurbineSet.joined([before.take(stays), permitted, new])
     table = _table(inputs, found, before)
     for name, values in exposure(after, found.homes.lon, found.homes.lat, inputs.progress).items():
         table[f"{name}_after"] = values

@@ -136,6 +136,8 @@ class FleetSettings(Section):
     crs: Crs | None = None
     columns: dict[str, str] = Field(default_factory=dict)
     power_curves: dict[str, File] = Field(default_factory=dict)
+    planned: Annotated[Literal[False] | Path | None, or_file] = None
+    planned_crs: Crs | None = None
     measured: File | None = None
     calibration_years: Annotated[list[int], BeforeValidator(as_list)] | None = None
 

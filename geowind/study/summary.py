@@ -33,6 +33,7 @@ def summarise(
     land["cell_m"] = open_land.cell_m
     return describe_study(file, inputs.rule_set, inputs.wind.paths, notices, inputs.known_kinds) | {
         "totals": totals_of(decision) | {"farms": decision.turbines["farm"].nunique(), "land": land},
+        "permitted": inputs.permitted.totals,
         "left_out": {reason: int(count) for reason, count in inputs.fleet.left_out["reason"].value_counts().items()},
         "unchecked": kind_counts(decision.turbines["unchecked"]),
         "not_assessed": assessed_nowhere(decision.turbines),

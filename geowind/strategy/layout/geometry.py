@@ -67,7 +67,7 @@ class FleetGeometry:
     farms: list[Farm]
     positions: Positions
     rotors: Rotors
-    """The study's turbines, and after them those outside its region."""
+    """The study's turbines, and after them those outside its region and those that hold a permit."""
     exposures: list[Exposure] | None
     """Of the standing turbines, then of each candidate on their spots; None where wakes are a flat loss."""
     radius_m: Floats

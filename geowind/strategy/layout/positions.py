@@ -15,7 +15,7 @@ from geowind.siting.farms import members, positions_around
 from geowind.strategy.layout.geometry import Farm, FleetGeometry, Positions
 from geowind.strategy.layout.limits import LayoutLimit
 from geowind.strategy.layout.wake_law import WakeLaw
-from geowind.units import Floats, Ints, Shapes
+from geowind.units import Bools, Floats, Ints, Shapes
 from geowind.wind.energy import Yields
 from geowind.wind.power_curve import annual_energy_mwh
 from geowind.wind.rose import axis_bias, main_direction_deg
@@ -51,17 +51,24 @@ def fleet_geometry(
     direction_deg: float | None,
     limits: Sequence[LayoutLimit],
     turbulence_charge: float,
+    permitted: Rotors,
+    superseded: Bools,
 ) -> FleetGeometry:
-    """Without a `direction_deg`, each farm's spacing follows its own main wind."""
+    """Without a `direction_deg`, each farm's spacing follows its own main wind.
+
+    The `permitted` turbines are neighbours that stay, like those outside the region. The old ones that they have
+    `superseded` are mere neighbours too: no position belongs to them, and no layout replaces them.
+    """
+    everyone = Rotors.joined([yields.rotors, permitted])
     names = turbines["farm"].to_numpy(dtype=object)
-    groups = _in_order_of_choosing(turbines)
-    lon, lat, home = _positions(yields.rotors, groups, area)
+    groups = [rows if superseded[rows].all() else rows[~superseded[rows]] for rows in _in_order_of_choosing(turbines)]
+    lon, lat, home = _positions(yields.rotors, groups, area, superseded)
     positions_of = {names[home[at[0]]]: at for at in members(names[home])}
 
-    widest_rotor_m = max(yields.rotors.diameter_m.max(), *(new.rotor_diameter_m for new in yields.candidates))
+    widest_rotor_m = max(everyone.diameter_m.max(), *(new.rotor_diameter_m for new in yields.candidates))
     reach_m = 2 * area.widest_m + max(1.01 * max(spacing_rotors) * widest_rotor_m, WAKE_REACH_M)
     farms = []
-    for rows, near in zip(groups, _neighbours(yields.rotors, groups, reach_m), strict=True):
+    for rows, near in zip(groups, _neighbours(everyone, groups, reach_m), strict=True):
         name = names[rows[0]]
         rose = yields.climate.rose[rows].mean(axis=0)
         axis_deg = float(main_direction_deg(rose)) if direction_deg is None else direction_deg
@@ -72,7 +79,7 @@ def fleet_geometry(
     speed = speed_ratio(lon, lat, home, yields.hubs.height_m[:, 1:])
     energy = speed if (speed == 1).all() else speed ** _energy_elasticity(yields)[home]
     positions = Positions(lon, lat, home, energy_ratio=energy, speed_ratio=speed)
-    return FleetGeometry(farms, positions, yields.rotors, yields.exposures, area.radius_m, spacing_rotors, limits)
+    return FleetGeometry(farms, positions, everyone, yields.exposures, area.radius_m, spacing_rotors, limits)
 
 
 def _in_order_of_choosing(turbines: pd.DataFrame) -> list[Ints]:
@@ -85,7 +92,7 @@ def _in_order_of_choosing(turbines: pd.DataFrame) -> list[Ints]:
 
 def _neighbours(rotors: Rotors, groups: list[Ints], reach_m: float) -> list[Ints]:
     """For each farm, the other turbines within reach, from west to east."""
-    count = sum(rows.size for rows in groups)
+    count = max(rows.max() for rows in groups) + 1
     places = cartesian_m(rotors.lon, rotors.lat)
     own, other, _ = pairs_within(places[:count], places, reach_m)
     first_pair = np.searchsorted(own, np.arange(count + 1))
@@ -96,7 +103,7 @@ def _neighbours(rotors: Rotors, groups: list[Ints], reach_m: float) -> list[Ints
     return found
 
 
-def _positions(rotors: Rotors, groups: list[Ints], area: SearchArea) -> tuple[Floats, Floats, Ints]:
+def _positions(rotors: Rotors, groups: list[Ints], area: SearchArea, superseded: Bools) -> tuple[Floats, Floats, Ints]:
     """Within reach of each farm and inside its region and state; beyond the usual radius, only inside wind areas."""
     parts = []
     for rows in groups:
@@ -109,6 +116,7 @@ def _positions(rotors: Rotors, groups: list[Ints], area: SearchArea) -> tuple[Fl
     if area.wind_areas is not None:
         (far,) = np.nonzero(~kept & (apart_m <= area.widest_m))
         kept[far] = distance_m(lon[far], lat[far], area.wind_areas, 1) == 0
+    kept &= ~superseded[home]
     if area.region is not None:
         kept &= shapely.intersects_xy(area.region, lon, lat)
     if area.boundaries:  # another state has other rules

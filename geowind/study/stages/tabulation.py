@@ -25,6 +25,7 @@ def tabulate(decider: Decider, decision: Decision, setbacks: Setbacks, sweep: pd
     siting = decision.siting
     notices: list[Notice] = [
         *inputs.fleet_notices(),
+        *inputs.permitted.notices,
         *inputs.file.notices,
         *decider.energy.notices,
         *decision_notices(decider, decision),
