@@ -40,8 +40,8 @@ CHOICE = TableShape(
     (
         *("strategy", "extension_years", "extension_open_ended", "repowering_year", "dismantling_year"),
         *("value_eur", "gain_eur", "confidence", "value_shut_down_eur", "value_extend_eur", "value_new_turbine_eur"),
+        *("later_repowering_year", "repowering_gain_eur"),
         "candidate",  # the number of the successor's type, or -1
         "at_limit",  # whether a lease, a permit or an age limit ends the turbine
-        "cut_short",  # whether a longer horizon might change the choice
     ),
 )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geowind.finance.debt import Annuities, Loan, Sculpted
-from geowind.finance.discounting import present_value
+from geowind.finance.discounting import discount_factors, present_value
 from geowind.finance.tax import after_tax, provision, straight_line, tax_saved
 from geowind.units import Floats
 
@@ -105,6 +105,26 @@ def evaluate(project: Project, terms: Terms, earlier: CashFlows | None = None) -
     shield = tax_saved(ebit, loan.interest, rate, terms.carry_losses)
     apv = apv + present_value(shield, loan.rate)
     return CashFlows(project, depreciation, provided, ebit, available, loan, shield, apv)
+
+
+def value_by_stop(project: Project, terms: Terms, book_value: Floats | float = 0.0) -> Floats:
+    """What `evaluate` gives if a project without debt stops after each count of years, by (..., draw, stop).
+
+    `project` runs through all years, and its `dismantling` is the cost at the end of each, already provided for.
+    `book_value` is what is left to depreciate of earlier outlays. A stop after year ``s`` changes that year alone: the
+    outlays at its end are spared, and the book value ``B_s`` is written off::
+
+        V_s = sum over t <= s of CFADS_t / (1 + r)^t  -  sum over t < s of CAPEX_t / (1 + r)^t
+              + (min(tax_s, tau * B_s) - dismantling_s) / (1 + r)^s
+
+    So one pass values every stop.
+    """
+    flows = evaluate(project, terms)
+    factors = discount_factors(terms.discount_rate, project.operating.shape[-1])
+    spent_before = np.cumsum(project.capex, axis=-1) - project.capex
+    left = book_value + spent_before - np.cumsum(flows.depreciation + project.earlier_depreciation, axis=-1)
+    at_the_stop = np.minimum(flows.tax, project.tax_rate * left) + (project.capex - project.dismantling)
+    return np.cumsum((flows.available - project.capex) * factors, axis=-1) + at_the_stop * factors
 
 
 def capm(risk_free_rate: Floats | float, market_return: Floats | float, beta: Floats | float) -> Floats | float:

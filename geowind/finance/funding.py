@@ -5,9 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from geowind.schema import Section
-from geowind.units import Floats, Ints, PerSite
+from geowind.units import Bools, Floats, Ints, PerSite
+
+# The months of a year as four equally likely levels of the price, in standard deviations.
+_MONTH_LEVELS = ndtri((np.arange(4) + 0.5) / 4)
+_MONTH_LEVELS = _MONTH_LEVELS / _MONTH_LEVELS.std()
 
 
 class Tariff(Section):
@@ -50,6 +55,13 @@ class NegativePriceRule(Section):
     least_kw: float
 
 
+class MunicipalPayment(Section):
+    """What new turbines in some states must pay to the municipalities around them."""
+
+    eur_mwh: float
+    states: list[str]
+
+
 class FundingLaw(Section):
     years: int
     first_year: int
@@ -57,6 +69,9 @@ class FundingLaw(Section):
     auctions_from_year: int
     auction_above_kw: float
     award_lead_years: int
+    yearly_premium_from_year: int
+    review_years: list[int]
+    municipal_payment: MunicipalPayment
     tariffs: list[Tariff]
     initial_periods: dict[str, list[InitialPeriod]]
     awards: list[Award]
@@ -68,6 +83,18 @@ class FundingLaw(Section):
         by_district = {district: name for name, districts in self.regions.items() for district in districts}
         return np.array([by_district.get(key[:5], "other") for key in municipality], dtype=str)
 
+    def municipal_payment_eur_mwh(self, state: pd.Series) -> Floats:
+        return state.isin(self.municipal_payment.states).to_numpy() * self.municipal_payment.eur_mwh
+
+    def reviewed_age(self, years_run: Ints) -> Floats:
+        """For each year of operation, counted from 1, the mean age in the period whose yield sets its factor.
+
+        Each review settles the years before it, and the last one also sets those after it (section 36h(2)).
+        """
+        ends = np.array(self.review_years)
+        middles = (ends + np.append(0, ends[:-1])) / 2
+        return middles[np.minimum(np.searchsorted(ends, years_run), ends.size - 1)]
+
 
 @dataclass(frozen=True)
 class Funding(PerSite):
@@ -77,6 +104,8 @@ class Funding(PerSite):
     base_eur_mwh: Floats
     initial_end: Floats
     end: Floats
+    monthly: Bools | None = None
+    """Whose premium is worked out for each month. The others' is for the year."""
 
     def with_tariffs(self, own_eur_mwh: Floats) -> "Funding":
         """With the turbines' own guaranteed prices, where they are not NaN, for the rest of the funding."""
@@ -85,15 +114,24 @@ class Funding(PerSite):
         )
         return replace(self, initial_eur_mwh=initial, base_eur_mwh=base)
 
-    def price_eur_mwh(self, years: Ints, market_eur_mwh: Floats) -> Floats:
-        """What each turbine earns in each calendar year. The premium is one-sided: a higher market price is kept."""
+    def price_eur_mwh(self, years: Ints, market_eur_mwh: Floats, monthly_sd: float = 0.0) -> Floats:
+        """What each turbine earns in each calendar year. The premium is one-sided: a higher market price is kept.
+
+        A monthly premium lifts each cheap month and leaves each dear one, so it pays ``mean(max(guarantee, price of the
+        month))``. The months' prices spread around the year's by the share `monthly_sd`.
+        """
         funded = np.clip(self.end[..., None] - years, 0, 1)
         initial = np.minimum(np.clip(self.initial_end[..., None] - years, 0, 1), funded)
-        return (
-            initial * np.maximum(self.initial_eur_mwh[..., None], market_eur_mwh)
-            + (funded - initial) * np.maximum(self.base_eur_mwh[..., None], market_eur_mwh)
-            + (1 - funded) * market_eur_mwh
-        )
+        spread = 0.0 if self.monthly is None else monthly_sd * self.monthly[..., None]
+        months = [1 + spread * level for level in _MONTH_LEVELS] if np.any(spread) else [1.0]
+        price: Floats = (1 - funded) * market_eur_mwh
+        for share, guarantee in ((initial, self.initial_eur_mwh), (funded - initial, self.base_eur_mwh)):
+            # Most years are past all funding, and need no work.
+            paid = np.flatnonzero(share.reshape(-1, years.size).any(axis=0))
+            market = np.broadcast_to(market_eur_mwh, price.shape)[..., paid]
+            floored = sum(np.maximum(guarantee[..., None], market * month) for month in months) / len(months)
+            price[..., paid] += share[..., paid] * floored
+        return price
 
 
 def fractional_year(dates: pd.Series) -> Floats:
@@ -152,4 +190,5 @@ def cohort_funding(
         base_eur_mwh=np.where(auctioned, awarded, [tariff.base_eur_mwh for tariff in tariffs]),
         initial_end=start + law.initial_years + np.array(extra_months) / 12,
         end=fractional_year(end + pd.Timedelta(days=1)),
+        monthly=award_year < law.yearly_premium_from_year,
     )

@@ -54,14 +54,6 @@ def straight_line(spending: Floats, years: int, operating: Floats) -> Floats:
     return _straight_line(spending, operating, years)
 
 
-def write_off(charge: Floats, book_value: Floats, operating: Floats) -> Floats:
-    """Stop depreciating when operation stops, and charge what is left of the book value to the last year."""
-    charge = charge * operating
-    served = np.cumsum(operating, axis=-1)
-    last_year = (operating > 0) & (served == served[..., -1:])
-    return charge + last_year * (book_value - charge.sum(axis=-1, keepdims=True))
-
-
 def provision(dismantling: Floats, operating: Floats, rate: Floats | float) -> Floats:
     """The yearly addition to the provision for dismantling (after Piel 2021, eq. 3.3).
 

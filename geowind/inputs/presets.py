@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from geowind.finance.funding import FundingLaw
+from geowind.finance.price_paths import MarketPrices
 from geowind.inputs.files import PRESETS
 from geowind.inputs.toml import read_toml
 from geowind.notices import Notice, Text, quoted, text
@@ -71,6 +72,17 @@ def read_funding_law(with_bill: bool = False) -> FundingLaw:
     content = read_toml(PRESETS / "funding-law.toml")
     corrections = [table for table in content["corrections"] if with_bill or not table.get("bill")]
     return FundingLaw.model_validate(content | {"corrections": corrections})
+
+
+@cache
+def read_market_prices() -> MarketPrices:
+    return MarketPrices.model_validate(read_toml(PRESETS / "prices.toml"))
+
+
+def preset_price_path(name: str) -> str | None:
+    """The shipped path that a preset follows, unless the study says something of the market price."""
+    content = read_toml(PRESETS / f"{name}.toml")
+    return preset_price_path(content["extends"]) if "extends" in content else content.get("price_path")
 
 
 @cache

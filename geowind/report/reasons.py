@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import pandas as pd
+
 from geowind.language import Language
 from geowind.notices import Text
 
@@ -16,8 +18,8 @@ class Facts(NamedTuple):
     extension_open_ended: bool
     repowering_year: int
     dismantling_year: int
+    later_repowering_year: int
     at_limit: bool
-    cut_short: bool
     provisional: bool
     gain_eur: float
     value_shut_down_eur: float
@@ -46,7 +48,6 @@ def _verdict(turbine: Facts, year: int, say: Language) -> str:
     match turbine.strategy:
         case "repower" | "extend_then_repower":
             caveat = say("; provisional, as no settlement distance was checked") if turbine.provisional else ""
-            caveat += say("; a longer horizon may favour waiting or running on") if turbine.cut_short else ""
             return f"{_repowering(turbine, year, say)}: {_gain(turbine, year, say)}{caveat}."
         case "extend":
             running = _running_on(turbine, year, say)
@@ -96,10 +97,12 @@ def _repowering(turbine: Facts, year: int, say: Language) -> str:
 
 
 def _why_not_new(turbine: Facts, say: Language) -> str:
+    if not pd.isna(turbine.later_repowering_year):
+        return say("repowering pays best later, in about {year}", year=turbine.later_repowering_year)
     if turbine.why_not:
         return say(turbine.why_not)
     if math.isnan(turbine.value_new_turbine_eur):
-        return say("no new turbine can be built within the horizon")
+        return say("no new turbine can be built")
     if turbine.value_new_turbine_eur < 0:
         return say("a new turbine would lose {euros}", euros=say.euros(-turbine.value_new_turbine_eur))
     return say("a new turbine would earn less than the old one gives up")

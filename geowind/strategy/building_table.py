@@ -1,7 +1,8 @@
 """The value of building, worked out at knots and read off between them.
 
-For one type, start, region and spread of yield, a site has only two things of its own: its quality and its trade tax.
-So a few hundred knots serve a country. They are the same in every study, so no site's value depends on the others.
+For one type, start, region, payment to municipalities and spread of yield, a site has only two things of its own: its
+quality and its trade tax. So a few hundred knots serve a country. They are the same in every study, so no site's value
+depends on the others.
 """
 
 from collections.abc import Hashable, Sequence
@@ -33,8 +34,9 @@ class BuildingTable:
         (tax, tax_weights) = _between(multiplier / MULTIPLIER_STEP)
         (quality, weights) = _between(new.site_quality / QUALITY_STEP)
         spreads = [None] * multiplier.size if new.yield_sd is None else new.yield_sd.tolist()
+        payments = new.payment_eur_mwh.tolist()
         corners = [
-            list(zip(per_quality_mwh, new.region.tolist(), tax[across], quality[along], spreads, strict=True))
+            list(zip(per_quality_mwh, new.region.tolist(), tax[across], quality[along], spreads, payments, strict=True))
             for across in range(len(tax))
             for along in range(len(quality))
         ]
@@ -45,7 +47,7 @@ class BuildingTable:
     def _at(self, knots: Sequence[tuple[Any, ...]], new: NewTurbines, start: int) -> Floats:
         known = self._known.setdefault((new.type, start), {})
         if missing := [knot for knot in dict.fromkeys(knots) if knot not in known]:
-            per_quality_mwh, region, tax, quality, spread = map(np.array, zip(*missing, strict=True))
+            per_quality_mwh, region, tax, quality, spread, payment = map(np.array, zip(*missing, strict=True))
             quality = quality * QUALITY_STEP
             multiplier = tax * MULTIPLIER_STEP
             sites = NewTurbines(
@@ -55,6 +57,7 @@ class BuildingTable:
                 region,
                 multiplier,
                 None if new.yield_sd is None else spread,
+                payment,
             )
             known |= zip(missing, value_of_building(sites, start, self.outlook), strict=True)
         return np.array([known[knot] for knot in knots])

@@ -8,7 +8,13 @@ from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
 from geowind.finance.cashflow import Terms
 from geowind.finance.debt import Sculpted, Tenor
 from geowind.schema import NonNegative, Positive, Rate, Section, Share
-from geowind.units import Floats
+from geowind.strategy.failure import Failure
+from geowind.units import Floats, Ints
+
+PLANNING_YEARS = 35
+"""Every year up to this one is tried as an old turbine's last. What it could earn later is next to nothing today."""
+LATEST_START = 25
+"""Years until the latest new turbine that is tried: five more than any funding lasts."""
 
 
 def number_or_points(given: Any, check: ValidatorFunctionWrapHandler) -> Any:
@@ -27,7 +33,7 @@ Years = Annotated[int, Field(ge=1, le=50, strict=True)]
 Price = Annotated[float, Field(ge=0, le=2000, strict=True)]
 
 
-def look_up(figure: float | list[tuple[float, float]], at: Floats) -> Floats:
+def look_up(figure: float | list[tuple[float, float]], at: Floats | Ints) -> Floats:
     """A figure that is one number, or points joined by straight lines and level beyond them."""
     if isinstance(figure, list):
         return np.interp(at, [x for x, _ in figure], [value for _, value in figure])
@@ -50,12 +56,18 @@ class Economics(Section):
     lead_years: Annotated[int, Field(ge=0, le=15, strict=True)]
 
     market_price_eur_mwh: Price
+    market_price_path: list[tuple[float, Positive]] | None = None
+    """Points (year, price) that give the price its course. It starts from `market_price_eur_mwh`."""
     market_price_growth: Rate
+    """After the path's last point."""
+    monthly_price_sd: Annotated[Share, Field(le=0.5)] = 0.0
     award_eur_mwh: Price
     award_growth: Rate
     two_sided_premium: bool = False
     opt_out_years: Annotated[int, Field(ge=0, le=20, strict=True)] = 0
     bill_factors: bool = False
+    review_counts_wear: bool = False
+    municipal_payment: bool = False
 
     life_years: Years
     turbulence_charge: Annotated[Share, Field(le=0.1)] = 0.0
@@ -75,6 +87,9 @@ class Economics(Section):
     old_capex_eur_kw: NonNegative
     assessment_eur: NonNegative
     assessment_years: Years
+    unfunded_are_assessed: bool = False
+    """Whether a turbine that already runs without funding had its assessment when funding ended."""
+    failure: Failure = Failure()
     max_extension_years: Annotated[int, Field(ge=0, le=50, strict=True)] | None = None
     max_age_years: Positive | None = None
 
@@ -95,6 +110,16 @@ class Economics(Section):
     carry_losses: bool
     depreciation_years: Years
     provision_rate: Share
+
+    @property
+    def planning_years(self) -> int:
+        """How far ahead the decision looks. The horizon only says how much of that is told."""
+        return max(PLANNING_YEARS, self.horizon_years)
+
+    @property
+    def starts(self) -> range:
+        """In how many years a new turbine might start."""
+        return range(self.lead_years, LATEST_START + 1)
 
     def terms(self, financed: bool) -> Terms:
         debt = Sculpted(Tenor(self.interest_rate, self.debt_years), self.dscr, self.max_debt_share)

@@ -12,6 +12,7 @@ from geowind.strategy.economics import Economics, look_up
 from geowind.strategy.outlook import Outlook
 from geowind.turbine import TurbineType
 from geowind.units import Floats, Ints, PerSite
+from geowind.wind.losses import ageing
 
 EARLY_YEARS = 10
 
@@ -27,6 +28,12 @@ class NewTurbines(PerSite):
     """The funding law's name for each site's region."""
     trade_tax_multiplier: Floats
     yield_sd: Floats | None = None
+    municipal_payment_eur_mwh: Floats | None = None
+    """Where the state makes it compulsory."""
+
+    @property
+    def payment_eur_mwh(self) -> Floats:
+        return 0 * self.net_mwh if self.municipal_payment_eur_mwh is None else self.municipal_payment_eur_mwh
 
 
 def value_of_building(new: NewTurbines, start: int, outlook: Outlook) -> Floats:
@@ -60,6 +67,7 @@ def building(new: NewTurbines, start_year: int, outlook: Outlook) -> Project:
 
     ``CAPEX = rating * (EUR/kW + size effects)`` and ``OPEX = rating * EUR/kW + energy * EUR/MWh``, where the first
     ten years have rates of their own. ``revenue = energy * max(correction factor * award, market price)`` while funded.
+    A compulsory payment to the municipalities comes off the price, but is refunded in years that draw a premium.
     """
     figures = outlook.economics
     risk_draws = outlook.risk_draws
@@ -94,23 +102,39 @@ def _energy_mwh(new: NewTurbines, time: Ints, start_year: int, outlook: Outlook)
 
 def _price_eur_mwh(new: NewTurbines, time: Ints, start_year: int, outlook: Outlook) -> Floats:
     figures = outlook.economics
+    guaranteed = _guaranteed_eur_mwh(new, time, start_year, outlook)
+    market = figures.market_price_eur_mwh * outlook.price_path(start_year + time - 1)
+    if figures.two_sided_premium:
+        price = np.where(time <= _years_in_the_scheme(guaranteed, market, time, outlook), guaranteed, market)
+    else:
+        price = np.maximum(guaranteed * (time <= outlook.law.years), market)
+    return price - _wide(new.payment_eur_mwh) * (price <= market) if new.payment_eur_mwh.any() else price
+
+
+def _guaranteed_eur_mwh(new: NewTurbines, time: Ints, start_year: int, outlook: Outlook) -> Floats:
+    """The award times the factor of section 36h, by (site, draw, time).
+
+    The law reviews the factor against the real yield. That cushions an error in the forecast, and also wear: the
+    reviews add downtime back, but not a turbine's ageing (Anlage 2 no. 7.2).
+    """
+    figures = outlook.economics
     risk_draws = outlook.risk_draws
     law = outlook.law
-    # The law reviews the factor against the real yield, which cushions an error in the forecast.
+    ages, period = np.unique(law.reviewed_age(time) * figures.review_counts_wear, return_inverse=True)
     quality = _wide(new.site_quality) * risk_draws.yield_factor(new.yield_sd)
+    quality = quality * ageing(ages, outlook.ageing.wear_per_year)
     factor = correction_factor(quality, _wide(new.region), max(start_year - law.award_lead_years, outlook.year), law)
-    guaranteed = factor * outlook.grown(figures.award_eur_mwh * risk_draws.award, figures.award_growth, start_year)
-    market = figures.market_price_eur_mwh * outlook.price_path(start_year + time - 1)
-    if not figures.two_sided_premium:
-        price = np.maximum(guaranteed, market)
-        price[..., law.years + 1 :] = market[:, law.years + 1 :]
-        return price
+    award_eur_mwh = outlook.grown(figures.award_eur_mwh * risk_draws.award, figures.award_growth, start_year)
+    return (factor * award_eur_mwh)[..., period]
 
-    # The owner may leave for good in the first years, and does so when the expected prices say that it pays.
+
+def _years_in_the_scheme(guaranteed: Floats, market: Floats, time: Ints, outlook: Outlook) -> Ints:
+    """The owner may leave a two-sided premium for good in the first years, and does if the expected prices say so."""
+    figures = outlook.economics
     weight = discount_factors(figures.discount_rate, time.size) * outlook.ageing.kept(time - 0.5) * (time > 0)
     worth_staying = np.cumsum((guaranteed - market.mean(axis=0)) * weight, axis=-1)
-    last_years = np.minimum([law.years, *range(figures.opt_out_years + 1)], time[-1])
-    return np.where(time <= last_years[worth_staying[..., last_years].argmax(axis=-1)][..., None], guaranteed, market)
+    last_years = np.minimum([outlook.law.years, *range(figures.opt_out_years + 1)], time[-1])
+    return last_years[worth_staying[..., last_years].argmax(axis=-1)][..., None]
 
 
 def _size_effect_eur_kw(turbine: TurbineType, figures: Economics) -> float:

@@ -1,19 +1,21 @@
 """The cash flows of a lifetime extension: running old turbines on."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from geowind.finance.cashflow import Project, evaluate
+from geowind.finance.cashflow import Project, value_by_stop
 from geowind.finance.funding import Funding
 from geowind.finance.roots import break_even
-from geowind.finance.tax import write_off
 from geowind.strategy.economics import Economics, look_up
+from geowind.strategy.failure import with_failures
 from geowind.strategy.outlook import Outlook
 from geowind.units import Bools, Floats, Ints, PerSite
 
 DESIGN_LIFE_YEARS = 20
 NO_LIMIT = 1000
+HIGH_PRICE_EUR_MWH = 400.0
 LIKE_SIZE = 1.5
 """Assumed: ratings within this factor of each other have the same upkeep per kW."""
 
@@ -84,22 +86,37 @@ class OldTurbines(PerSite):
         return np.minimum(self.funded_years(outlook.year), self.limit(outlook))
 
 
-def value_of_running(old: OldTurbines, stops: Ints, outlook: Outlook, price_eur_mwh: Floats | None = None) -> Floats:
-    """The value of running each turbine for each of its `stops` (site, option) more years, by (site, option, draw)."""
-    return evaluate(lifetime_extension(old, stops, outlook, price_eur_mwh), outlook.economics.terms(financed=False)).apv
+def value_of_running(old: OldTurbines, outlook: Outlook, price_eur_mwh: Floats | None = None) -> Floats:
+    """The value of running each turbine for each count of years, unless it fails sooner, by (site, stop, draw).
 
-
-def lifetime_extension(old: OldTurbines, stops: Ints, outlook: Outlook, price_eur_mwh: Floats | None = None) -> Project:
-    """Each turbine run until each stop and then dismantled, with the shape (site, option, draw, time).
-
-    The original investment and its loans are sunk; what is left of its depreciation still lowers tax.
-    `price_eur_mwh` (site, option) takes the place of the first year's market price, and of any contract.
+    `price_eur_mwh` takes the place of each site's market price in the first year.
     """
     figures = outlook.economics
-    stop = stops[..., None, None]
-    time = np.arange(stops.max() + 1)
+    project = lifetime_extension(old, outlook, price_eur_mwh)
+    book_value = _book_value_eur(old, np.array([outlook.year]), figures)
+    by_stop_eur = value_by_stop(project, figures.terms(financed=False), book_value)[..., :-1].swapaxes(1, 2)
+    if not figures.failure.chance:
+        return by_stop_eur
+    return with_failures(by_stop_eur, failure_chance(old, outlook), outlook.risk_draws.luck[:, 0])
+
+
+def failure_chance(old: OldTurbines, outlook: Outlook) -> Floats:
+    """The chance that a running turbine ends after each count of years, by (site, stop). None fails at once."""
+    stops = np.arange(outlook.economics.planning_years + 1)
+    age = outlook.year + stops - 0.5 - old.commissioned[:, None]
+    return (stops > 0) * outlook.economics.failure.in_a_year(age, old.rated_kw[:, None])
+
+
+def lifetime_extension(old: OldTurbines, outlook: Outlook, price_eur_mwh: Floats | None = None) -> Project:
+    """Each turbine run through all years, with the cost of dismantling it after each. The shape is (site, draw, time).
+
+    The original investment and its loans are sunk; what is left of its depreciation still lowers tax.
+    """
+    figures = outlook.economics
+    # One year more than is planned, as the engine writes everything off in the last.
+    time = np.arange(figures.planning_years + 2)
     years = outlook.year + time - 1
-    operating = ((time >= 1) & (time <= stop)) * np.clip(years + 1 - _wide(old.commissioned), 0, 1)
+    operating = (time >= 1) * np.clip(years + 1 - _wide(old.commissioned), 0, 1)
     age = years + 0.5 - _wide(old.commissioned)
     rated_kw = _wide(old.rated_kw)
 
@@ -108,69 +125,80 @@ def lifetime_extension(old: OldTurbines, stops: Ints, outlook: Outlook, price_eu
         # The table's availability takes the place of the usual downtime of that age.
         own_share = old.upkeep.at(old.upkeep.energy_factor, age, rated_kw) / (1 - outlook.ageing.downtime(age))
         expected_mwh = expected_mwh * np.nan_to_num(own_share, nan=1)
-    energy_mwh = expected_mwh * outlook.wind(years, old.yield_sd)[:, None]
+    energy_mwh = expected_mwh * outlook.wind(years, old.yield_sd)
 
-    since_funding = time - _wide(old.funded_years(outlook.year))
-    assessed = (since_funding >= 0) & (since_funding % figures.assessment_years == 0) & (time < stop)
     dismantling_eur = (
         figures.dismantling_eur_kw * rated_kw if old.dismantling_eur is None else _wide(old.dismantling_eur)
     )
-    dismantling = outlook.grown(dismantling_eur, figures.inflation, years + 1)
-
-    years_to_depreciate = _wide(old.commissioned) + figures.depreciation_years - (years + 1)
-    book_value = figures.old_capex_eur_kw * rated_kw * np.clip(years_to_depreciate / figures.depreciation_years, 0, 1)
-    charge = -np.diff(book_value, axis=-1, prepend=book_value[..., :1])
-
+    book_value = _book_value_eur(old, years + 1, figures)
     return Project(
         operating=operating,
         revenue=energy_mwh * _price_eur_mwh(old, years, outlook, price_eur_mwh),
         opex=_opex_eur(old, years, energy_mwh, outlook),
-        capex=assessed * outlook.grown(figures.assessment_eur, figures.inflation, years + 1),
-        dismantling=dismantling * (time == stop),
+        capex=_assessed(old, time, outlook) * outlook.grown(figures.assessment_eur, figures.inflation, years + 1),
+        dismantling=outlook.grown(dismantling_eur, figures.inflation, years + 1),
         tax_rate=outlook.tax_rate(_wide(old.trade_tax_multiplier), years),
         depreciation_years=figures.assessment_years,
-        earlier_depreciation=write_off(charge, book_value[..., :1], operating),
+        earlier_depreciation=-np.diff(book_value, axis=-1, prepend=book_value[..., :1]) * operating,
         provided_for=True,
     )
 
 
 def break_even_price_eur_mwh(old: OldTurbines, outlook: Outlook) -> Floats:
-    """The first year's market price above which some extension is expected to pay; NaN where none is open."""
-    horizon = outlook.economics.horizon_years
+    """The steady market price, in the first year's money, above which some extension is expected to pay.
+
+    A contract keeps its own price: the result is 0 if the contract alone makes running on pay. It is NaN where no
+    extension is open within the horizon, or no market price would help.
+    """
     due = old.due(outlook)
     prices = np.full(due.shape, np.nan)
-    (sites,) = np.nonzero(due < np.minimum(old.limit(outlook), horizon))
+    (sites,) = np.nonzero(due < np.minimum(old.limit(outlook), outlook.economics.horizon_years))
     if not sites.size:
         return prices
     old = old.take(sites)
     due = due[sites, None]
+    stops = np.arange(outlook.economics.planning_years + 1)
+    extensions = (stops > due) & (stops <= old.limit(outlook)[:, None])
+    steady = outlook.with_steady_price()
 
-    def needed(stops: Ints, view: Outlook, guess: Floats) -> Floats:
-        def gain(price: Floats) -> Floats:
-            longer, shorter = (value_of_running(old, stop, view, price) for stop in (stops, due))
-            return (longer - shorter).mean(axis=-1)
+    def gain(view: Outlook, price_eur_mwh: Floats) -> Floats:
+        mean = value_of_running(old, view, price_eur_mwh).mean(axis=-1)
+        return np.where(extensions, mean - np.take_along_axis(mean, due, 1), -np.inf).max(axis=1)
 
-        return break_even(gain, guess, tolerance=1e-3)
+    # The gain is convex in the price, so it is approached from above. The central case gives the draws a start.
+    high = np.full(sites.size, HIGH_PRICE_EUR_MWH)
+    central = break_even(partial(gain, steady.central()), high, tolerance=1e-3)
+    pays_anyway = gain(steady.central(), 0 * high) > 0
+    found = break_even(partial(gain, steady), np.where(central > 0, central, high), tolerance=1e-3)
+    prices[sites] = np.where(pays_anyway, 0, np.maximum(found, 0))
+    return prices
 
-    # The central case finds the length that needs the least; the draws then settle its price.
-    stops = np.clip(np.arange(1, horizon + 1), due + 1, np.minimum(old.limit(outlook), horizon)[:, None])
-    central = np.nan_to_num(needed(stops, outlook.central(), np.full(stops.shape, 50.0)), nan=1e6)
-    best = central.argmin(axis=1)[:, None]
-    prices[sites] = needed(np.take_along_axis(stops, best, 1), outlook, np.take_along_axis(central, best, 1))[:, 0]
-    return np.maximum(prices, 0)
+
+def _assessed(old: OldTurbines, time: Ints, outlook: Outlook) -> Bools:
+    """When a lifetime assessment is due: as funding ends, and then whenever the last one has run out."""
+    figures = outlook.economics
+    first = np.ceil(old.funding.end - outlook.year) if figures.unfunded_are_assessed else old.funded_years(outlook.year)
+    since_first = time - _wide(first)
+    return (since_first >= 0) & (since_first % figures.assessment_years == 0)
+
+
+def _book_value_eur(old: OldTurbines, years: Ints, figures: Economics) -> Floats:
+    """What is left to depreciate of the original investment, on 1 January of some years."""
+    years_left = _wide(old.commissioned) + figures.depreciation_years - years
+    return figures.old_capex_eur_kw * _wide(old.rated_kw) * np.clip(years_left / figures.depreciation_years, 0, 1)
 
 
 def _price_eur_mwh(old: OldTurbines, years: Ints, outlook: Outlook, level_eur_mwh: Floats | None) -> Floats:
-    if level_eur_mwh is not None:
-        sold: Floats = level_eur_mwh[..., None, None] * outlook.price_path(years)
-    else:
-        sold = outlook.economics.market_price_eur_mwh * outlook.price_path(years)
-        sold = sold if old.price_factor is None else sold * _wide(old.price_factor)
-        if np.isfinite(old.contract_price_eur_mwh).any():
-            end = np.where(np.isnan(old.contract_price_eur_mwh), 0, np.nan_to_num(old.contract_end, nan=np.inf))
-            bound = np.clip(_wide(end) - years, 0, 1)
-            sold = bound * _wide(np.nan_to_num(old.contract_price_eur_mwh)) + (1 - bound) * sold
-    return old.funding.take((slice(None), None, None)).price_eur_mwh(years, sold)
+    figures = outlook.economics
+    if level_eur_mwh is None:
+        own_share = np.ones(old.rated_kw.size) if old.price_factor is None else old.price_factor
+        level_eur_mwh = figures.market_price_eur_mwh * own_share
+    sold = _wide(level_eur_mwh) * outlook.price_path(years)
+    if np.isfinite(old.contract_price_eur_mwh).any():
+        end = np.where(np.isnan(old.contract_price_eur_mwh), 0, np.nan_to_num(old.contract_end, nan=np.inf))
+        bound = np.clip(_wide(end) - years, 0, 1)
+        sold = bound * _wide(np.nan_to_num(old.contract_price_eur_mwh)) + (1 - bound) * sold
+    return old.funding.take((slice(None), None)).price_eur_mwh(years, sold, figures.monthly_price_sd)
 
 
 def usual_opex(figures: Economics, rated_kw: Floats, site_quality: Floats) -> tuple[Floats, Floats]:
@@ -206,4 +234,4 @@ def _opex_eur(old: OldTurbines, years: Ints, energy_mwh: Floats, outlook: Outloo
 
 
 def _wide(per_site: np.ndarray) -> np.ndarray:
-    return per_site[:, None, None, None]
+    return per_site[:, None, None]

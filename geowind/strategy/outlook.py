@@ -28,8 +28,19 @@ class Outlook:
         return amount * (1.0 + growth) ** (np.asarray(years) - self.year)
 
     def price_path(self, years: Ints) -> Floats:
-        """The market price of each draw and calendar year, as a multiple of the first year's expected one."""
-        return self.grown(self.risk_draws.price[:, years - self.year + 1], self.economics.market_price_growth, years)
+        """The market price of each draw and calendar year, as a multiple of the first year's expected one.
+
+        The expected price follows the path's points in straight lines, and grows at a steady rate after the last.
+        """
+        figures = self.economics
+        path = figures.market_price_path or [(self.year, 1.0)]
+        course = look_up(path, years) / look_up(path, np.array(self.year))
+        course = course * (1 + figures.market_price_growth) ** np.maximum(years - max(path[-1][0], self.year), 0)
+        return course * self.risk_draws.price[:, years - self.year + 1]
+
+    def with_steady_price(self) -> "Outlook":
+        """Without the path: the price grows at one rate from the first year on."""
+        return replace(self, economics=self.economics.model_copy(update={"market_price_path": None}))
 
     def wind(self, years: Ints, yield_sd: Floats | None) -> Floats:
         """The energy of each site, draw and calendar year, as a multiple of the expected one."""

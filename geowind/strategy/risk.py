@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from geowind.randomness import autoregressive, stream
 from geowind.schema import Section, Share
@@ -74,6 +74,8 @@ class RiskDraws:
     old_opex: Floats
     yield_scores: Floats
     """The normal scores behind `long_term_yield`."""
+    luck: Floats
+    """Uniform from 0 to 1. An old turbine fails once its chance of having survived has fallen to this."""
 
     def yield_factor(self, sd: Floats | None) -> Floats:
         """`long_term_yield` for sites with spreads of their own, with the shape (site, draw, 1)."""
@@ -92,7 +94,7 @@ class RiskDraws:
         """The one draw in which everything comes as expected."""
         once = np.ones((1, 1))
         yearly = np.ones((1, YEARS_DRAWN))
-        return cls(once, yearly, yearly, once, once, once, once, 0 * once)
+        return cls(once, yearly, yearly, once, once, once, once, 0 * once, 0 * once)
 
     @classmethod
     def drawn(cls, risk: Risk, seed: int) -> "RiskDraws":
@@ -113,6 +115,7 @@ class RiskDraws:
             opex=_lognormal(scores("opex"), risk.opex_sd),
             old_opex=_lognormal(scores("old opex"), risk.old_opex_sd),
             yield_scores=scores("yield"),
+            luck=ndtr(scores("failure")),
         )
 
 

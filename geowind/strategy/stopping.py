@@ -1,6 +1,7 @@
 """Optimal stopping (Piel 2021, 7.2.2): value every year in which the old turbine could stop, and take the best.
 
-Times are whole years from 1 January of the first year decided.
+Times are whole years from 1 January of the first year decided. The best course is found over the turbine's whole life.
+The horizon only says how much of it is told: a repowering beyond it counts as part of what running on is worth.
 """
 
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ import pandas as pd
 
 from geowind.frames import CHOICE
 from geowind.strategy.building_table import BuildingTable
+from geowind.strategy.economics import Economics
 from geowind.strategy.new_turbines import NewTurbines
 from geowind.strategy.old_turbines import OldTurbines, value_of_running
 from geowind.strategy.outlook import Outlook
@@ -28,23 +30,25 @@ class Sites(PerSite):
     old: OldTurbines
     candidates: list[NewTurbines]
     allowed: Bools
-    """What the rules allow, by (site, candidate, start)."""
+    """What the rules allow, by (site, candidate, start). The last start's verdict holds for all later ones."""
 
 
 class Plans:
     """Every course that an owner could take. Plan 0 shuts down when funding ends; the others stop in a set year."""
 
     def __init__(self, candidates: int, outlook: Outlook) -> None:
+        figures = outlook.economics
         self.outlook = outlook
-        self.horizon = outlook.economics.horizon_years
-        self.lead = outlook.economics.lead_years
-        stops = np.arange(self.horizon + 1)
-        self.stop = np.concatenate([[0], stops, np.repeat(stops, candidates)])
-        self.candidate = np.concatenate([np.full(stops.size + 1, -1), np.tile(np.arange(candidates), stops.size)])
+        self.horizon = figures.horizon_years
+        self.lead = figures.lead_years
+        stops = np.arange(figures.planning_years + 1)
+        making_way = np.arange(figures.starts.stop)
+        self.stop = np.concatenate([[0], stops, np.repeat(making_way, candidates)])
+        self.candidate = np.concatenate([np.full(stops.size + 1, -1), np.tile(np.arange(candidates), making_way.size)])
         # A new turbine starts when the old one stops, or as soon after as it can be built.
         self.start = np.maximum(self.stop, self.lead)
         self.builds = self.candidate >= 0
-        self.option = np.where(self.builds, np.where(self.start == self.lead, REPOWER, EXTEND_THEN_REPOWER), EXTEND)
+        self.option = np.where(self.builds, option_of(self.start, figures), EXTEND)
         self.option[0] = SHUT_DOWN
 
     def open_to(self, sites: Sites) -> Bools:
@@ -52,29 +56,45 @@ class Plans:
         due = sites.old.due(self.outlook)[:, None]
         limit = sites.old.limit(self.outlook)[:, None]
         replaceable = np.zeros((len(due), self.stop.size), dtype=bool)
-        in_time = self.builds & (self.start <= self.horizon)
-        replaceable[:, in_time] = sites.allowed[:, self.candidate[in_time], self.start[in_time]]
+        start = np.minimum(self.start[self.builds], sites.allowed.shape[2] - 1)
+        replaceable[:, self.builds] = sites.allowed[:, self.candidate[self.builds], start]
         possible = np.where(self.builds, replaceable & (self.stop >= np.minimum(due, self.lead)), self.stop > due)
+        # Where even the earliest start lies beyond the horizon, a shutdown within it is told as no more than that.
+        possible &= (self.option != EXTEND) | (self.stop > np.minimum(due, self.horizon))
         return (possible & (self.stop <= limit)) | (self.option == SHUT_DOWN)
 
     def values(self, sites: Sites, table: BuildingTable) -> tuple[Floats, Floats]:
         """What the old turbine and the new one bring under each plan, with the shape (site, plan, draw)."""
-        outlook = self.outlook
-        stops = np.tile(np.arange(self.horizon + 1), (len(sites.allowed), 1))
-        old = value_of_running(sites.old, stops, outlook)[:, self.stop]
-        old[:, :1] = value_of_running(sites.old, sites.old.due(outlook)[:, None], outlook)
+        old = by_plan(sites.old, self.outlook)[:, np.append(0, 1 + self.stop[1:])]
         new = np.zeros(old.shape)
         for number, candidate in enumerate(sites.candidates):
             (fitting,) = np.nonzero(sites.allowed[:, number].any(axis=1))
             fitted = candidate.take(fitting)
-            for start in range(self.lead, self.horizon + 1) if fitting.size else ():
+            for start in self.outlook.economics.starts if fitting.size else ():
                 plans = np.flatnonzero((self.candidate == number) & (self.start == start))
                 new[np.ix_(fitting, plans)] = table.value(fitted, start)[:, None]
         return old, new
 
-    def strategies(self, plan: Ints, sites: Sites) -> np.ndarray:
-        funded = (plan == 0) & (sites.old.due(self.outlook) >= self.horizon)
-        return np.where(funded, "funded", np.array(OPTIONS)[self.option[plan]])
+    def stops(self, plan: Ints, old: OldTurbines) -> Ints:
+        return np.where(plan == 0, old.due(self.outlook), self.stop[plan])
+
+    def timing(self, plan: Ints, old: OldTurbines) -> pd.DataFrame:
+        start = np.where(self.builds[plan], self.start[plan], -1)
+        return timing_columns(self.stops(plan, old), start, old, self.outlook)
+
+
+def by_plan(old: OldTurbines, outlook: Outlook) -> Floats:
+    """By (site, plan, draw), for the plans that build nothing: stopping when due, and after each count of years."""
+    by_stop = value_of_running(old, outlook)
+    due = np.minimum(old.due(outlook), outlook.economics.planning_years)
+    return np.concatenate([np.take_along_axis(by_stop, due[:, None, None], 1), by_stop], axis=1)
+
+
+def option_of(start: Ints, figures: Economics) -> Ints:
+    """Under which option a repowering is told."""
+    return np.select(
+        [start > figures.horizon_years, start == figures.lead_years], [EXTEND, REPOWER], EXTEND_THEN_REPOWER
+    )
 
 
 @dataclass(frozen=True)
@@ -139,12 +159,14 @@ def decide(
     draws = np.where(available[..., None], values[site[:, None], best_plans], np.nan)
     new_eur = np.where(is_open & plans.builds, built_eur[site], -np.inf)
     # A loss is told for the earliest start: a later one only seems smaller for being discounted.
-    earliest = np.where(plans.option == REPOWER, new_eur, -np.inf).argmax(axis=1)
+    earliest = np.where(plans.start == plans.lead, new_eur, -np.inf).argmax(axis=1)
     shown = np.where(plans.builds[plan], plan, np.where(new_eur.max(axis=1) < 0, earliest, new_eur.argmax(axis=1)))
-    chosen = _timing(plan, plans, sites, mean).assign(
+    without_building = np.where(plans.builds, -np.inf, score).argmax(axis=1)
+    chosen = plans.timing(plan, sites.old).assign(
         **value_columns(draws, option),
         value_new_turbine_eur=np.nan_to_num(new_eur[rows[:, 0], shown], neginf=np.nan),
-        candidate=plans.candidate[plan],
+        repowering_gain_eur=mean[rows[:, 0], plan] - mean[rows[:, 0], without_building],
+        candidate=np.where(option >= REPOWER, plans.candidate[plan], -1),
     )
     return Choice(chosen, score, unmasked, mean)
 
@@ -167,33 +189,30 @@ def value_columns(draws: Floats, option: Ints) -> dict[str, Floats]:
     return columns
 
 
-def timing_columns(strategy: np.ndarray, stop: Ints, start: Ints, old: OldTurbines, outlook: Outlook) -> pd.DataFrame:
-    """The result columns that say when. `start` is negative where nothing is built."""
-    horizon = outlook.economics.horizon_years
-    limit = old.limit(outlook)
-    open_ended = (strategy == "extend") & (stop == horizon) & (limit > horizon)
+def timing_columns(stop: Ints, start: Ints, old: OldTurbines, outlook: Outlook) -> pd.DataFrame:
+    """The result columns that tell a course up to the horizon. `start` is negative where nothing is ever built."""
+    figures = outlook.economics
+    horizon = figures.horizon_years
+    due = old.due(outlook)
+    built = (start >= 0) & (start <= horizon)
+    outlasts = (stop > horizon) | ((stop == figures.planning_years) & (stop < old.limit(outlook)))
+    strategy = np.select(
+        [built, outlasts & (due >= horizon), stop > due],
+        [np.array(OPTIONS)[option_of(start, figures)], "funded", "extend"],
+        "shut_down",
+    )
+
+    def year_of(years: Ints, told: Bools) -> pd.Series:
+        return pd.Series(outlook.year + years, dtype="Int64").where(told)
+
     return pd.DataFrame(
         {
             "strategy": strategy,
-            "extension_years": np.maximum(stop - old.due(outlook), 0),
-            "extension_open_ended": open_ended,
-            "repowering_year": pd.Series(outlook.year + start, dtype="Int64").where(start >= 0),
-            "dismantling_year": pd.Series(outlook.year + stop, dtype="Int64").where(
-                (strategy != "funded") & ~open_ended
-            ),
-            "at_limit": stop == limit,
+            "extension_years": np.maximum(np.minimum(stop, horizon) - due, 0),
+            "extension_open_ended": (strategy == "extend") & outlasts,
+            "repowering_year": year_of(start, built),
+            "dismantling_year": year_of(stop, ~outlasts),
+            "later_repowering_year": year_of(start, start > horizon),
+            "at_limit": (stop == old.limit(outlook)) & ~outlasts,
         }
     )
-
-
-def _timing(plan: Ints, plans: Plans, sites: Sites, mean: Floats) -> pd.DataFrame:
-    horizon = plans.horizon
-    due = sites.old.due(plans.outlook)
-    builds = plans.builds[plan]
-    strategy = plans.strategies(plan, sites)
-    stop = np.where(plan == 0, due, plans.stop[plan])
-    # Where the value has not peaked by the horizon, a longer one could change the choice.
-    still_rising = (strategy == "shut_down") & ((mean[:, horizon + 1] > mean[:, horizon]) | (due == horizon - 1))
-    cut_short = np.where(builds, (stop == horizon) | (due > horizon), still_rising)
-    table = timing_columns(strategy, stop, np.where(builds, plans.start[plan], -1), sites.old, plans.outlook)
-    return table.assign(cut_short=cut_short & (sites.old.limit(plans.outlook) > horizon))

@@ -27,7 +27,8 @@ def decision_notices(decider: Decider, decision: Decision) -> list[Notice]:
     outlook = decider.economics.outlook
     return [
         *_about_upper_bounds(table),
-        *_about_the_horizon(table, outlook),
+        *_about_the_horizon(table),
+        *_about_prices(outlook),
         *_about_funding_and_tax(table, decider),
         *_about_dismantling(table, settings),
         *_about_upkeep(table, settings),
@@ -86,21 +87,28 @@ def _about_upper_bounds(table: pd.DataFrame) -> Iterator[Notice]:
         )
 
 
-def _about_the_horizon(table: pd.DataFrame, outlook: Outlook) -> Iterator[Notice]:
-    horizon = outlook.year + outlook.economics.horizon_years
-    if len(ids := table["id"][(table["funding_end"].dt.year >= horizon) & table["repowering_year"].notna()]):
+def _about_the_horizon(table: pd.DataFrame) -> Iterator[Notice]:
+    if later := table["later_repowering_year"].notna().sum():
         yield note(
-            "funding_outlasts_horizon",
-            "For {count} ({ids}), replacing them while funded beats never replacing them. Waiting until funding ends "
-            "may be better still, but lies beyond economics.horizon_years.",
-            **naming(ids),
+            "repowering_beyond_horizon",
+            "For {count}, repowering pays best after the horizon. It counts in their values, but in no total of new "
+            "turbines: a longer economics.horizon_years shows it.",
+            count=Count(later, "turbine"),
         )
-    if at_horizon := table["repowering_year"].isin([horizon]).sum():
+
+
+def _about_prices(outlook: Outlook) -> Iterator[Notice]:
+    figures = outlook.economics
+    if figures.market_price_growth == 0 and figures.opex_growth > 0:
         yield warning(
-            "repowering_at_horizon",
-            "Repowering falls at the end of the horizon for {count}: with a longer economics.horizon_years it may "
-            "move later, or give way to running on.",
-            count=Count(at_horizon, "turbine"),
+            "price_stays_level",
+            "The market price stays level from {year} on, while costs rise by {percent:g} % a year. To let it keep "
+            "pace, set economics.market_price_growth = {rate}.",
+            year=int(max(figures.market_price_path[-1][0], outlook.year))
+            if figures.market_price_path
+            else outlook.year,
+            percent=100 * figures.opex_growth,
+            rate=f"{figures.opex_growth:g}",
         )
 
 

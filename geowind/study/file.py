@@ -13,6 +13,7 @@ from geowind.inputs.presets import ECONOMIC_PRESETS, Figure, preset_warnings, re
 from geowind.inputs.prices import price_files
 from geowind.inputs.toml import read_toml, validate
 from geowind.notices import Notice, text, warning
+from geowind.study.price_settings import with_inflation, with_price_path
 from geowind.study.settings import Calendar, Settings
 from geowind.wind.atlas_correction import ANCHOR_HEIGHT_M
 
@@ -34,7 +35,7 @@ class StudyFile:
         """The fleet's capture price takes the place of the preset's market price, but not of the study's own."""
         key = "economics.market_price_eur_mwh"
         settings = self.settings
-        if self.figures[key].basis == "study":
+        if self.figures[key].basis == "study" or settings.economics.market_price_path:
             return self
         economics = settings.economics.model_copy(update={"market_price_eur_mwh": eur_mwh})
         figure = Figure(
@@ -62,7 +63,7 @@ def read_study(path: Path, overrides: Mapping[str, Any]) -> StudyFile:
     preset = table.setdefault(last, ECONOMIC_PRESETS[0])
     if preset not in ECONOMIC_PRESETS:
         raise InputError(f'{path}: economics.preset "{preset}" is unknown. {suggestion(str(preset), ECONOMIC_PRESETS)}')
-    figures = read_preset(preset, year)
+    figures = with_price_path(with_inflation(read_preset(preset, year), table), table, year, path)
     if "capex_eur_kw" in table:  # a cost that the user states is the cost, whatever the turbine's size
         figures["economics.capex_size_effects"] = Figure({}, "study")
     if "yield_sd" in _parent(content, "risk.yield_sd", path)[0]:  # likewise, a stated spread holds whatever is known

@@ -311,6 +311,8 @@ class RepoweringSettings(Section):
 
 class EconomicSettings(Economics):
     preset: str = ECONOMIC_PRESETS[0]
+    market_price_scenario: str | None = None
+    """The name of the shipped path, where one is followed. geowind sets it."""
     trade_tax_table: File | None = None
     dismantling_table: File | None = None
     upkeep_table: File | None = None

@@ -1,8 +1,10 @@
 """Repowering by farm: fewer, larger turbines on positions near the old ones."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -60,20 +62,13 @@ class ByFarm:
         geometry = replace(self._geometry, farms=farms)
         screened = self._eligibility([siting])
         eligibility = {farm.name: screened(farm) for farm in farms if farm.positions.size}
-        built = plan.built
-        choices = zip(built.candidate.tolist(), (built.year - self._outlook.year).tolist(), strict=True)
-        hints = dict(zip(built.farm, choices, strict=True))
         rows = []
         for done, outlook in enumerate(outlooks, 1):
             option_values = self._valued(outlook, silent, tried)
-            strategies = option_values.alone.table["strategy"].to_numpy(dtype=object, copy=True)
-            value_eur = option_values.alone.table["value_eur"].iloc[tried].sum()
-            planner = Planner(geometry, option_values, self._economics.seed, hints)
+            planner = Planner(geometry, option_values, self._economics.seed, plan.hints)
             (repowerings,) = planner.plan(lambda farm: eligibility[farm.name], 1, lambda _: None).repowerings
-            for found in repowerings:
-                strategies[found.going] = "repower" if found.start == option_values.lead else "extend_then_repower"
-                value_eur += found.gain_eur.mean()
-            rows.append(fleet_totals(strategies[tried], np.asarray(value_eur)))
+            choice = share_out(option_values, repowerings).iloc[tried]
+            rows.append(fleet_totals(choice["strategy"].to_numpy(), choice["value_eur"].to_numpy()))
             self._progress("Sensitivity", done / len(outlooks))
         return scaled_changes(plan, rows, tried.size)
 
@@ -84,8 +79,10 @@ class ByFarm:
     def _eligibility(self, sitings: Sequence[Siting]) -> FarmEligibility:
         return FarmEligibility(self._geometry.positions.home, self._surveys, sitings, self._outlook)
 
-    def _plan(self, siting: Siting, repowerings: Sequence[Repowering], best_eur: Floats) -> Plan:
-        choice = share_out(self._option_values, repowerings)
+    def _plan(self, siting: Siting, projects: Sequence[Repowering], best_eur: Floats) -> Plan:
+        """`projects` may lie beyond the horizon. Those count in the values, and their turbines are not told."""
+        choice = share_out(self._option_values, projects)
+        repowerings = [plan for plan in projects if plan.start <= self._outlook.economics.horizon_years]
         positions = np.concatenate([np.empty(0, int), *(plan.positions for plan in repowerings)])
         built = self._built(repowerings, positions)
         at_chosen = replace(siting, surveys=take_surveys(self._surveys, positions), states=siting.states[built.home])
@@ -95,20 +92,22 @@ class ByFarm:
         provisional = np.zeros(len(choice), dtype=bool)
         unchecked_farms = set(built.farm[verdicts["provisional"].to_numpy()])
         for plan in repowerings:
-            project[plan.going] = text(
+            rows, _ = plan.replacing()
+            project[rows] = text(
                 "with its farm in {year} ({old} for {new} of the {type} type)",
                 year=self._outlook.year + plan.start,
-                old=Count(plan.going.size, "old turbine"),
+                old=Count(rows.size, "old turbine"),
                 new=plan.positions.size,
                 type=siting.candidates[plan.candidate].name,
             )
-            provisional[plan.going] = plan.farm.name in unchecked_farms
+            provisional[rows] = plan.farm.name in unchecked_farms
         why_not = self._why_not(siting, best_eur, set(built.farm))
         choice = choice.assign(project=project, provisional=provisional, why_not=why_not)
-        left = choice["repowering_year"].isna().to_numpy()
+        left = choice[["repowering_year", "later_repowering_year"]].isna().all(axis=1).to_numpy()
         choice.loc[left, "value_new_turbine_eur"] = np.where(np.isfinite(best_eur), best_eur, np.nan)[left]
-        passes_by = partial(self._passes_by, repowerings) if self._geometry.acoustics else None
-        return Plan(choice, built, verdicts, passes_by=passes_by)
+        passes_by = partial(self._passes_by, projects) if self._geometry.acoustics else None
+        hints = {row: (plan.candidate, plan.start) for plan in projects for row in plan.replacing()[0].tolist()}
+        return Plan(choice, built, verdicts, passes_by=passes_by, hints=hints)
 
     def _passes_by(self, repowerings: Sequence[Repowering]) -> np.ndarray:
         """Where several projects are heard, the most special test that any of them needs. Empty where none is."""
@@ -118,7 +117,8 @@ class ByFarm:
         test = np.full(acoustics.homes.lon.size, -1)
         for plan in repowerings:
             project = plan.application(self._geometry, self._option_values)
-            if heard := soundscape.around(plan.farm.name):
+            heard = soundscape.around(plan.farm.name)
+            if heard and plan.start <= self._outlook.economics.horizon_years:
                 farm = acoustics.farms[plan.farm.name]
                 test[farm.homes] = np.maximum(test[farm.homes], first_test_passed(acoustics, farm, heard, project))
             soundscape.record(project, plan.stops)
@@ -132,7 +132,7 @@ class ByFarm:
         """All but the `changed` turbines keep the choice and the wakes that they have in the study itself."""
         economics = self._economics
         old = economics.old if changed is None else economics.old.take(changed)
-        nothing = np.zeros((old.rated_kw.size, 0, outlook.economics.horizon_years + 1), dtype=bool)
+        nothing = np.zeros((old.rated_kw.size, 0, 1), dtype=bool)
         alone = decide_all(Sites(old, [], nothing), outlook, economics.risk, progress)
         energy_eur = energy_value_eur(old, alone, outlook)
         if changed is not None:
@@ -147,7 +147,8 @@ class ByFarm:
         """`at` are the positions of all plans, one after the other."""
         positions = self._geometry.positions.take(at)
         plan_of = [plan for plan in repowerings for _ in plan.positions]
-        ids = [f"{plan.farm.name} new {number + 1}" for plan in repowerings for number in range(plan.positions.size)]
+        numbers = defaultdict[str, Iterator[int]](partial(count, 1))
+        ids = [f"{plan.farm.name} new {next(numbers[plan.farm.name])}" for plan in plan_of]
         candidate = np.array([plan.candidate for plan in plan_of], dtype=int)
         reduction_db, noise_loss, flicker_loss = (
             np.concatenate([np.empty(0), *(getattr(plan, name) for plan in repowerings)])
@@ -175,8 +176,6 @@ class ByFarm:
     def _why_not(self, siting: Siting, best_eur: Floats, repowered: set[str]) -> np.ndarray:
         """For the turbines that do not make way. It is None where their values say enough."""
         why_not = np.full(best_eur.size, None, dtype=object)
-        if self._option_values.lead > self._option_values.horizon:
-            return why_not
         obstacles = siting.obstacles()
         limits = self._geometry.limits
         for farm in self._geometry.farms:

@@ -14,6 +14,14 @@ from geowind.units import Bools, Ints
 POSITIONS_AT_ONCE = 20_000
 
 
+def years_to_screen(sitings: Sequence[Siting], outlook: Outlook) -> range:
+    """From the study's first year to the earliest start, and on until no rule begins or lapses any more."""
+    starts = outlook.economics.starts
+    rules = [rule for siting in sitings for rule in siting.rule_set.rules]
+    changes = [year - outlook.year for rule in rules for year in (rule.from_year, rule.until_year + 1)]
+    return range(outlook.year, outlook.year + max([starts[0], *(years for years in changes if years in starts)]) + 1)
+
+
 class FarmEligibility:
     """Call it with each farm in turn. Positions are screened a stretch at a time, as a country has millions."""
 
@@ -22,7 +30,7 @@ class FarmEligibility:
         self._home = home
         self._surveys = surveys
         self._siting = sitings[0]
-        self._years = range(outlook.year, outlook.year + outlook.economics.horizon_years + 1)
+        self._years = years_to_screen(sitings, outlook)
         shared = [rule for rule in sitings[0].rule_set.rules if all(rule in other.rule_set.rules for other in sitings)]
         groups = [shared, *([rule for rule in siting.rule_set.rules if rule not in shared] for siting in sitings)]
         self._groups = [(rules, self._known_at_old_spots(rules)) for rules in groups]

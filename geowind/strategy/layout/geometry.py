@@ -32,7 +32,7 @@ class Eligibility:
     """What some sets of rules say of a farm's positions."""
 
     allowed: Bools
-    """By (set of rules, position, candidate, start)."""
+    """By (set of rules, position, candidate, start). The last start's verdict holds for all later ones."""
     in_wind_area: Bools
 
 

@@ -14,6 +14,7 @@ from geowind.siting.distance import neighbour_distance_m
 from geowind.siting.rules import distinct_rows
 from geowind.siting.screening import Siting
 from geowind.strategy.building_table import BuildingTable
+from geowind.strategy.layout.eligibility import years_to_screen
 from geowind.strategy.layout.plan import (
     Built,
     FleetEconomics,
@@ -44,7 +45,8 @@ class InPlace:
 
     def plans(self, sitings: Sequence[Siting], stage: str = "Repowering") -> Iterator[Plan]:
         economics = self._economics
-        allowed = np.array([self._under(siting).allowed for siting in sitings])
+        years = years_to_screen(sitings, economics.outlook)
+        allowed = np.array([siting.screening.allowed_in(years) for siting in sitings])
         cases, case_of = _distinct(allowed)
         sites = Sites(economics.old, economics.new, np.asarray(allowed.any(axis=0)))
         found = decide_all(sites, economics.outlook, economics.risk, self._progress, cases, stage)
@@ -74,7 +76,8 @@ class InPlace:
         for done, changed in enumerate(chain([unchanged], shifts), 1):
             shift = changed - unchanged
             best = (score + shift).argmax(axis=1)
-            rows.append(fleet_totals(self._plans.strategies(best, sites), (mean + shift)[np.arange(tried.size), best]))
+            strategies = self._plans.timing(best, sites.old)["strategy"].to_numpy()
+            rows.append(fleet_totals(strategies, (mean + shift)[np.arange(tried.size), best]))
             self._progress("Sensitivity", done / len(outlooks))
         return scaled_changes(plan, rows, tried.size)
 
@@ -94,8 +97,7 @@ class InPlace:
         return Plan(choice, built, verdicts, scored)
 
     def _under(self, siting: Siting) -> Sites:
-        first = self._economics.outlook.year
-        years = range(first, first + self._plans.horizon + 1)
+        years = years_to_screen([siting], self._economics.outlook)
         return Sites(self._economics.old, self._economics.new, siting.screening.allowed_in(years))
 
     def _built(self, choice: pd.DataFrame, siting: Siting) -> Built:

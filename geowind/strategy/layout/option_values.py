@@ -6,14 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from geowind.finance.cashflow import evaluate
 from geowind.law import LAW
 from geowind.strategy.building_table import BuildingTable
 from geowind.strategy.new_turbines import NewTurbines, value_of_building
-from geowind.strategy.old_turbines import NO_LIMIT, OldTurbines, lifetime_extension, value_of_running
+from geowind.strategy.old_turbines import NO_LIMIT, OldTurbines, value_of_running
 from geowind.strategy.outlook import Outlook
 from geowind.strategy.risk import Risk
-from geowind.strategy.stopping import Choice
+from geowind.strategy.stopping import Choice, by_plan
 from geowind.units import Bools, Floats, Ints
 
 # A new turbine must follow the dismantling within this time. An old turbine that stops during a longer lead time is
@@ -25,17 +24,13 @@ SEARCH_QUALITY_STEP = 0.05
 
 def energy_value_eur(old: OldTurbines, alone: Choice, outlook: Outlook) -> Floats:
     """What each old turbine (row) loses in value per share of its energy, if that is lost from each start on."""
-    stop = _stop(old, alone, outlook)[:, None]
-    starts = np.arange(outlook.economics.horizon_years + 1)
-    full = lifetime_extension(old, stop, outlook.central())
-    less = lifetime_extension(replace(old, net_mwh=0.9 * old.net_mwh), stop, outlook.central())
-    waked = np.arange(stop.max() + 1) > starts[:, None, None]  # by (start, draw, time)
-    mixed = replace(
-        full, revenue=np.where(waked, less.revenue, full.revenue), opex=np.where(waked, less.opex, full.opex)
+    full, less = (
+        value_of_running(replace(old, net_mwh=share * old.net_mwh), outlook.central())[..., 0] for share in (1, 0.9)
     )
-    terms = outlook.economics.terms(financed=False)
-    lost_eur = evaluate(full, terms).apv - evaluate(mixed, terms).apv
-    return np.maximum(lost_eur[..., 0] / 0.1, 0)
+    lost_until_eur = (full - less) / 0.1
+    stop = np.minimum(_stop(old, alone, outlook), outlook.economics.planning_years)[:, None]
+    starts = np.minimum(np.arange(outlook.economics.starts.stop), stop)
+    return np.maximum(np.take_along_axis(lost_until_eur, stop, 1) - np.take_along_axis(lost_until_eur, starts, 1), 0)
 
 
 def _stop(old: OldTurbines, alone: Choice, outlook: Outlook) -> Ints:
@@ -61,16 +56,15 @@ class OptionValues:
         self.outlook = outlook
         self.building_table = BuildingTable(outlook)
         self._risk = risk
-        self.horizon = outlook.economics.horizon_years
+        self.starts = outlook.economics.starts
         self.lead = outlook.economics.lead_years
         self.energy_eur = energy_eur
         self._due = old.due(outlook)
+        self.ripe_in = np.maximum(self._due, self.lead)
         self.stop = _stop(old, alone, outlook)
-        # A turbine that runs to the horizon may well run beyond it.
-        self.stands_until = np.where(alone.table["dismantling_year"].isna(), NO_LIMIT, self.stop)
-        self._tables: dict[tuple[int, int, str, float | None], Floats] = {}
-        self._ways = {start: self._way(start) for start in range(self.lead, self.horizon + 1)}
-        self._plans: dict[int, Floats] = {}
+        self.stands_until = np.where(self.stop < outlook.economics.planning_years, self.stop, NO_LIMIT)
+        self._tables: dict[tuple[int, int, str, float | None, float], Floats] = {}
+        self._ways = {start: self._way(start) for start in self.starts}
 
     def making_way(self, rows: Ints, start: int) -> tuple[Ints, Floats, Bools]:
         """If they are to be gone by `start`: when each stops, what that costs, and whether it can count as replaced."""
@@ -79,7 +73,7 @@ class OptionValues:
 
     def _way(self, start: int) -> tuple[Ints, Floats, Bools]:
         earliest = start - max(self.lead, PRIVILEGE_YEARS)
-        stops = np.arange(self.horizon + 1)
+        stops = np.arange(self.outlook.economics.planning_years + 1)
         possible = (stops <= start) & (stops >= np.maximum(np.minimum(self._due, start), earliest)[:, None])
         scores = np.where(possible, self.alone.unmasked[:, 1:], -np.inf)
         late = self.stop > start
@@ -89,11 +83,7 @@ class OptionValues:
 
     def by_plan(self, rows: Ints) -> Floats:
         """Some old turbines' values by (turbine, plan, draw): stopping when due, and then after each count of years."""
-        if (new := np.array([row for row in rows.tolist() if row not in self._plans], dtype=int)).size:
-            stops = np.tile(np.arange(self.horizon + 1), (new.size, 1))
-            parts = [value_of_running(self.old.take(new), some, self.outlook) for some in (self._due[new, None], stops)]
-            self._plans |= dict(zip(new.tolist(), np.hstack(parts), strict=True))
-        return np.array([self._plans[row] for row in rows.tolist()])
+        return by_plan(self.old.take(rows), self.outlook)
 
     def given_up(self, rows: Ints, stops: Ints) -> Floats:
         """By draw: what some old turbines lose together by stopping then, and not when they would alone."""
@@ -127,7 +117,7 @@ class OptionValues:
         new = self.candidates[candidate]
         qualities, multipliers = self._axes[candidate]
         spread = None if new.yield_sd is None else float(new.yield_sd[site])
-        key = candidate, start, str(new.region[site]), spread
+        key = candidate, start, str(new.region[site]), spread, float(new.payment_eur_mwh[site])
         if key not in self._tables:
             across, down = (axis.ravel() for axis in np.meshgrid(qualities, multipliers))
             per_quality_mwh = np.median(new.net_mwh / new.site_quality)
@@ -138,6 +128,7 @@ class OptionValues:
                 np.full(across.size, key[2]),
                 down,
                 None if spread is None else 0 * down + spread,
+                0 * down + key[4],
             )
             self._tables[key] = self._risk.score(value_of_building(knots, start, self.outlook), axis=1).reshape(
                 multipliers.size, -1

@@ -1,7 +1,7 @@
 """What both ways of laying out a fleet take and give."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -82,6 +82,8 @@ class Plan:
     """What each turbine's choice rests on, where each chooses alone."""
     passes_by: Callable[[], np.ndarray] | None = None
     """Where noise is assessed, this gives the test by which each home passes."""
+    hints: Mapping[int, tuple[int, int]] = field(default_factory=dict)
+    """Where farms choose: for each old turbine that ever makes way, its project's candidate and start."""
 
     def __post_init__(self) -> None:
         PLANNED.check(self.choice)

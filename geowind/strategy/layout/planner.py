@@ -1,7 +1,7 @@
 """Planning farm after farm, each among what its neighbours keep and build.
 
-A farm is repowered in one year with one type. Its gain is the new turbines' value, less what the old ones that make
-way give up, less the wakes that it casts on all that stay.
+A farm, or each stage of one, is repowered in one year with one type. Its gain is the new turbines' value, less what
+the old ones that make way give up, less the wakes that it casts on all that stay.
 
 Several sets of rules are planned side by side. Each gets the very plan that it would get alone; they only share work.
 """
@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from geowind.strategy.layout.annealing import Layout, solve
 from geowind.strategy.layout.geometry import Eligibility, Farm, FleetGeometry, StandingTurbines
 from geowind.strategy.layout.option_values import OptionValues
 from geowind.strategy.layout.permitting import Heard, Soundscape
+from geowind.strategy.layout.stages import STAGE_YEARS, stages
 from geowind.strategy.layout.subproblems import Subproblem, Subproblems
 from geowind.strategy.layout.valuation import Repowering, value_layout
 from geowind.strategy.old_turbines import NO_LIMIT
@@ -27,10 +29,11 @@ from geowind.units import WORKERS, Bools, Floats, Ints
 QUICK = 4
 THOROUGH = 40
 FINALISTS = 2
+# Years after the earliest start that are tried first. The best is then moved year by year.
+FIRST_WAITS = (0, 2, 4, 7, 11, 16)
 
-Hints = Mapping[str, tuple[int, int]]
-"""The candidate and start of some farms."""
-
+Hints = Mapping[int, tuple[int, int]]
+"""The candidate and start of the project for which some old turbines (by row) make way."""
 
 Settled = tuple[Repowering, StandingTurbines]
 
@@ -46,6 +49,13 @@ class _Found(NamedTuple):
     layout: Layout
     subproblem: Subproblem
     usable: Ints
+
+
+class _Type(NamedTuple):
+    """One candidate on one farm, among certain neighbours."""
+
+    first_starts: list[int]
+    at: Callable[[int], Subproblem]
 
 
 class _Course:
@@ -108,26 +118,36 @@ class Planner:
     ) -> FarmPlans:
         courses = [_Course(self._old, self._geometry, self._option_values) for _ in range(rule_sets)]
         best_alone_eur = np.full((rule_sets, self._option_values.stop.size), -np.inf)
-        work = np.cumsum([farm.positions.size + 1 for farm in self._geometry.farms])
+        turns = self._turns()
+        work = np.cumsum([sum(stage.rows.size for stage in stages_now) for _, stages_now in turns])
         running: Searches = []
         with ThreadPoolExecutor(WORKERS) as pool:
-            for farm, done in zip(self._geometry.farms, work / work[-1], strict=True):
-                if farm.positions.size and self._option_values.lead <= self._option_values.horizon:
-                    eligibility = eligibility_of(farm)
-                    if self._hints is None:
-                        rows, value_eur = self._best_alone(farm, eligibility)
-                        best_alone_eur[:, rows] = value_eur
-                    types = [
-                        Subproblems(self._geometry, self._option_values, farm, candidate, values, eligibility)
-                        for candidate, values in self._paying(farm)
-                        if values
-                    ]
-                    if types:
+            for (farm, stages_now), done in zip(turns, work / work.max(initial=1), strict=True):
+                eligibility = eligibility_of(farm)
+                if self._hints is None:
+                    rows, value_eur = self._best_alone(farm, eligibility)
+                    best_alone_eur[:, rows] = value_eur
+                for stage in stages_now:
+                    if types := list(self._paying(stage, eligibility)):
                         _record(running)  # only now, so that one farm is prepared while the one before is searched
-                        running = self._search(farm, types, eligibility.allowed, courses, pool)
+                        running = self._search(stage, types, eligibility.allowed, courses, pool)
                 progress(done)
             _record(running)
         return FarmPlans([course.repowerings for course in courses], best_alone_eur)
+
+    def _turns(self) -> list[tuple[Farm, list[Farm]]]:
+        """The farms with their stages. Those that are ripe soon choose first, unhindered by distant projects."""
+        ripe_in = self._option_values.ripe_in
+        soon: list[tuple[Farm, list[Farm]]] = []
+        later: list[tuple[Farm, list[Farm]]] = []
+        for farm in self._geometry.farms:
+            # A limit binds the sum over the whole farm, so such a farm is one project.
+            limited = any(limit.condition(farm.name) for limit in self._geometry.limits)
+            parts = ([farm] if limited else stages(farm, ripe_in)) if farm.positions.size else []
+            early = sum(ripe_in[part.rows].min() <= self._option_values.lead + STAGE_YEARS for part in parts)
+            soon.append((farm, parts[:early]))
+            later.append((farm, parts[early:]))
+        return [(farm, parts) for farm, parts in soon + later if parts]
 
     def _best_alone(self, farm: Farm, eligibility: Eligibility) -> tuple[Ints, Floats]:
         """The old turbines that have positions nearby, and their columns of `FarmPlans.best_alone_eur`."""
@@ -143,27 +163,30 @@ class Planner:
         rows, first = np.unique(home[order], return_index=True)
         return rows, np.maximum.reduceat(allowed_eur[:, order], first, axis=1)
 
-    def _paying(self, farm: Farm) -> Iterator[tuple[int, dict[int, np.ndarray]]]:
-        """For each candidate, the starts at which it pays somewhere, with its value on each position."""
+    def _paying(self, farm: Farm, eligibility: Eligibility) -> Iterator[Subproblems]:
+        """The candidates that pay somewhere, at one of the starts that are tried first."""
         option_values = self._option_values
-        positions = self._geometry.positions
-        for candidate, new in enumerate(option_values.candidates):
-            starts = list(range(option_values.lead, option_values.horizon + 1))
-            if self._hints is not None:
-                hinted, start = self._hints.get(farm.name, (candidate, option_values.lead))
-                starts = [other for other in starts if other in (option_values.lead, start) and candidate == hinted]
-            quality = (
-                new.site_quality[positions.home[farm.positions]] * positions.energy_ratio[farm.positions, candidate]
-            )
-            values = zip(starts, option_values.of_new(candidate, starts, farm.rows[0], quality), strict=True)
-            yield candidate, {start: value for start, value in values if value.max() > 0}
+        earliest = option_values.lead
+        ripe_in = int(option_values.ripe_in[farm.rows].max())
+        starts = {ripe_in, *(earliest + wait for wait in FIRST_WAITS)}
+        candidates: Sequence[int] = range(len(option_values.candidates))
+        if self._hints is not None:
+            starts = {earliest, ripe_in}
+            if hint := next((self._hints[row] for row in farm.rows.tolist() if row in self._hints), None):
+                candidates = [hint[0]]
+                starts = {earliest, hint[1]}
+        first_starts = [start for start in option_values.starts if start in starts]
+        for candidate in candidates:
+            subproblems = Subproblems(self._geometry, option_values, farm, candidate, first_starts, eligibility)
+            if subproblems.starts:
+                yield subproblems
 
     def _search(
         self, farm: Farm, types: list[Subproblems], allowed: Bools, courses: Sequence[_Course], pool: Executor
     ) -> Searches:
         """Sets of rules that allow the same here, among the same neighbours, share one search."""
         own = self._old.take(farm.rows)
-        surroundings = dict[bytes, tuple[StandingTurbines, list[list[Subproblem]]]]()
+        surroundings = dict[bytes, tuple[StandingTurbines, list[_Type]]]()
         searches = {}
         valuations = {}
         waiting = []
@@ -173,7 +196,7 @@ class Planner:
             near = course.neighbours(farm)
             key = _bytes_of(near.until, near.variant, near.energy_eur, *vars(near.rotors).values())
             if key not in surroundings:
-                subproblems = [list(one.among(near)) for one in types]
+                subproblems = [_Type(one.starts, one.among(near)) for one in types]
                 surroundings[key] = StandingTurbines.joined([own, near]), subproblems
             around, subproblems = surroundings[key]
             if (case := (key, permitted.T.tobytes())) not in searches:
@@ -196,7 +219,7 @@ class Planner:
         settled = value_layout(self._geometry, self._option_values, farm, around, best.subproblem, best.layout, heard)
         return settled if self._option_values.score(settled[0].gain_eur) > 0 else None
 
-    def _best(self, farm: Farm, types: list[list[Subproblem]], allowed: Bools) -> _Found | None:
+    def _best(self, farm: Farm, types: list[_Type], allowed: Bools) -> _Found | None:
         """One greedy pass finds each type's year, a quick search ranks the types, and a thorough one ends it."""
         seed = zlib.crc32(f"{self._seed} {farm.name}".encode())
 
@@ -210,10 +233,10 @@ class Planner:
         greedy = [
             [
                 searched(subproblem, usable, 0)
-                for subproblem in subproblems
+                for subproblem in map(one.at, one.first_starts)
                 if (usable := subproblem.usable(allowed)).size
             ]
-            for subproblems in types
+            for one in types
         ]
         ranked = [searched(*max(starts, key=value)[1:], QUICK) for starts in greedy if starts]
         if not ranked:
@@ -221,11 +244,11 @@ class Planner:
         # A greedy pass misses layouts that pay only as a whole, and those are the early ones.
         leader = max(ranked, key=value).subproblem
         rivals = [found for starts in greedy for found in starts if found.subproblem.candidate == leader.candidate]
+        place = [found.subproblem.start for found in rivals].index(leader.start)
         ranked += [
             searched(*found[1:], QUICK)
-            for found in rivals
-            if found.subproblem.start != leader.start
-            and (found is rivals[0] or abs(found.subproblem.start - leader.start) == 1)
+            for number, found in enumerate(rivals)
+            if number != place and (number == 0 or abs(number - place) == 1)
         ]
         finalists = sorted(ranked, key=value, reverse=True)[:FINALISTS]
         if self._hints is None:
@@ -236,15 +259,29 @@ class Planner:
         # Two searches differ more by chance than two years do, so the years compete on the winning positions.
         chosen = np.zeros(best.subproblem.places.size, dtype=bool)
         chosen[best.layout.positions] = True
-        others = (
-            found for starts in greedy for found in starts if found.subproblem.candidate == best.subproblem.candidate
-        )
-        shifted = [
-            searched(found.subproblem, same, 1)
-            for found in others
-            if found.subproblem.start != best.subproblem.start and (same := found.usable[chosen[found.usable]]).size
-        ]
-        return max([best, *shifted], key=value)
+        (at,) = (one.at for one, found in zip(types, greedy, strict=True) if _is_of(found, best.subproblem.candidate))
+
+        @cache
+        def shifted(start: int) -> _Found | None:
+            if start == best.subproblem.start:
+                return best
+            if start not in self._option_values.starts:
+                return None
+            usable = at(start).usable(allowed)
+            return searched(at(start), same, 1) if (same := usable[chosen[usable]]).size else None
+
+        def best_of(starts: Sequence[int]) -> _Found:
+            return max(filter(None, map(shifted, starts)), key=value)
+
+        tried = [found.subproblem.start for some in greedy if _is_of(some, best.subproblem.candidate) for found in some]
+        start = best_of([best.subproblem.start, *tried]).subproblem.start
+        while (winner := best_of([start, start - 1, start + 1])).subproblem.start != start:
+            start = winner.subproblem.start
+        return winner
+
+
+def _is_of(found: list[_Found], candidate: int) -> bool:
+    return bool(found) and found[0].subproblem.candidate == candidate
 
 
 def _bytes_of(*arrays: np.ndarray) -> bytes:

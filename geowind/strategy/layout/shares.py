@@ -1,6 +1,6 @@
 """From the farms' plans to each old turbine's strategy and value.
 
-A turbine keeps what it is worth alone. Those that make way share their farm's gain by their ratings.
+A turbine keeps what it is worth alone. Those that make way share their project's gain by their ratings.
 """
 
 from collections.abc import Sequence
@@ -10,25 +10,46 @@ import pandas as pd
 
 from geowind.strategy.layout.option_values import OptionValues
 from geowind.strategy.layout.valuation import Repowering
-from geowind.strategy.stopping import EXTEND, EXTEND_THEN_REPOWER, OPTIONS, REPOWER, timing_columns, value_columns
+from geowind.strategy.stopping import EXTEND, OPTIONS, option_of, timing_columns, value_columns
+from geowind.units import Floats, Ints
+
+TURBINES_AT_ONCE = 100
 
 
 def share_out(option_values: OptionValues, repowerings: Sequence[Repowering]) -> pd.DataFrame:
     """The table of the choices made alone, with the rows of those that make way replaced."""
     table = option_values.alone.table
-    outlook = option_values.outlook
     if not repowerings:
         return table.copy()
-    rows, stops = (np.concatenate([getattr(plan, name) for plan in repowerings]) for name in ("going", "stops"))
-    farm = np.repeat(np.arange(len(repowerings)), [plan.going.size for plan in repowerings])
+    rows, stops = (np.concatenate(parts) for parts in zip(*(plan.replacing() for plan in repowerings), strict=True))
+    project = np.repeat(np.arange(len(repowerings)), [plan.replaced.sum() for plan in repowerings])
+    rated_kw = option_values.old.rated_kw[rows]
+    share = rated_kw / np.bincount(project, rated_kw)[project]
+    parts = [
+        _shared(option_values, repowerings, rows[some], stops[some], project[some], share[some])
+        for some in np.array_split(np.arange(rows.size), -(-rows.size // TURBINES_AT_ONCE))
+    ]
+    replaced = pd.concat(parts)
+    return pd.concat([table.drop(index=replaced.index), replaced]).sort_index()
+
+
+def _shared(
+    option_values: OptionValues,
+    repowerings: Sequence[Repowering],
+    rows: Ints,
+    stops: Ints,
+    project: Ints,
+    share: Floats,
+) -> pd.DataFrame:
+    """The rows of some turbines, each with its `share` of one of the `repowerings`."""
+    outlook = option_values.outlook
     start, candidate, new_eur, gain_eur = (
-        np.array([getattr(plan, name) for plan in repowerings])[farm]
+        np.array([getattr(repowerings[number], name) for number in project])
         for name in ("start", "candidate", "new_eur", "gain_eur")
     )
     old = option_values.old.take(rows)
     everyone = np.arange(rows.size)
-    share = old.rated_kw / np.bincount(farm, old.rated_kw)[farm]
-    option = np.where(start == option_values.lead, REPOWER, EXTEND_THEN_REPOWER)
+    option = option_of(start, outlook.economics)
 
     scores = option_values.alone.score[rows]
     plans = option_values.by_plan(rows)
@@ -38,10 +59,11 @@ def share_out(option_values: OptionValues, repowerings: Sequence[Repowering]) ->
     draws[np.isinf(scores[:, 1:].max(axis=1)), EXTEND] = np.nan
     draws[everyone, option] = plans[everyone, scores.argmax(axis=1)] + share[:, None] * gain_eur
 
-    replaced = timing_columns(np.array(OPTIONS)[option], stops, start, old, outlook).assign(
+    table = timing_columns(stops, start, old, outlook).assign(
         **value_columns(draws, option),
         value_new_turbine_eur=share * new_eur,
-        candidate=candidate,
-        cut_short=(start == option_values.horizon) | (old.due(outlook) > option_values.horizon),
+        repowering_gain_eur=share * gain_eur.mean(axis=1),
+        candidate=np.where(option == EXTEND, -1, candidate),
     )
-    return pd.concat([table.drop(index=rows), replaced.set_axis(rows)]).sort_index()
+    # A shutdown within the horizon is told as no more than that, also if a successor follows beyond it.
+    return table.set_axis(rows)[(table["strategy"] != "shut_down").to_numpy()]

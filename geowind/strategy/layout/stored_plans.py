@@ -10,7 +10,7 @@ from geowind.strategy.layout.planner import FarmPlans
 from geowind.strategy.layout.valuation import Repowering
 
 _NUMBERS = ("candidate", "start", "new_eur", "gain_eur")
-_LISTS = ("positions", "parents", "going", "stops", "night_reduction_db", "noise_loss", "flicker_loss")
+_LISTS = ("positions", "parents", "going", "stops", "replaced", "night_reduction_db", "noise_loss", "flicker_loss")
 
 
 def packed(plans: FarmPlans, farms: Sequence[Farm]) -> Arrays:
@@ -24,7 +24,7 @@ def packed(plans: FarmPlans, farms: Sequence[Farm]) -> Arrays:
     for name in _LISTS:
         parts = [getattr(one, name) for one in found]
         arrays |= {
-            name: np.concatenate([np.empty(0, int), *parts]),
+            name: np.concatenate(parts) if parts else np.empty(0),
             f"{name} ends": np.cumsum(list(map(len, parts)), dtype=int),
         }
     return arrays | {"best_alone_eur": plans.best_alone_eur}

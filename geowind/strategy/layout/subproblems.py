@@ -1,9 +1,11 @@
 """A farm's choices, one for each type and start, as problems for the search."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from geowind.siting.noise import intensity_of
 from geowind.strategy.layout.annealing import Problem
@@ -31,7 +33,9 @@ class Subproblem(NamedTuple):
     ranked_places: Ints
 
     def usable(self, allowed: Bools) -> Ints:
-        return self.ranked.compress(allowed[:, self.candidate, self.start].take(self.ranked_places))
+        return self.ranked.compress(
+            allowed[:, self.candidate, min(self.start, allowed.shape[2] - 1)].take(self.ranked_places)
+        )
 
 
 class Relations(NamedTuple):
@@ -43,7 +47,7 @@ class Relations(NamedTuple):
     inflicts: Floats
 
     def harms(self, stands: Bools, energy_eur: Floats) -> Floats:
-        """By (position, start): the share of energy lost, the euros that others lose, and how many stand too close."""
+        """By position: the share of energy lost, the euros that others lose, and how many stand too close."""
         standing = stands.astype(float)
         return np.array([self.suffers @ standing, self.inflicts @ (energy_eur * standing), self.crowds @ standing])
 
@@ -94,18 +98,37 @@ class Subproblems:
         option_values: OptionValues,
         farm: Farm,
         candidate: int,
-        values: Mapping[int, Floats],
+        starts: Sequence[int],
         eligibility: Eligibility,
     ) -> None:
-        """`values` are those of a new turbine on each of the farm's positions, by start."""
+        """Only positions are kept that are within reach, allowed at some time, and pay at one of the `starts`."""
         self._geometry = geometry
+        self._option_values = option_values
         self._farm = farm
         self._candidate = candidate
-        self._type = option_values.candidates[candidate].type
-        pays = np.max(list(values.values()), axis=0) > 0
-        (self._places,) = np.nonzero(pays & eligibility.allowed[:, :, candidate].any(axis=(0, 2)))
+        new = option_values.candidates[candidate]
+        self._type = new.type
+        positions = geometry.positions
+        quality = new.site_quality[positions.home[farm.positions]] * positions.energy_ratio[farm.positions, candidate]
+        pays = np.array(option_values.of_new(candidate, starts, farm.rows[0], quality)) > 0
+        self.starts = [start for start, where in zip(starts, pays, strict=True) if where.any()]
+        (places,) = np.nonzero(pays.any(axis=0) & eligibility.allowed[:, :, candidate].any(axis=(0, 2)))
+        along_m, across_m = geometry.turned(
+            farm, *(axis[farm.positions[places]] for axis in (positions.lon, positions.lat))
+        )
+        old = geometry.rotors.take(farm.rows)
+        nearest_m, _ = KDTree(np.column_stack(geometry.turned(farm, old.lon, old.lat))).query(
+            np.column_stack([along_m, across_m])
+        )
+        within = nearest_m <= geometry.radius_m[eligibility.in_wind_area[places].astype(int), candidate]
+        self._places = places[within]
+        self._along_m = along_m[within]
+        self._across_m = across_m[within]
+        self._quality = quality[self._places]
+        if not self._places.size:
+            self.starts = []
+            return
         at = farm.positions[self._places]
-        self._along_m, self._across_m = geometry.turned(farm, geometry.positions.lon[at], geometry.positions.lat[at])
         self._own, self._near = (self._relations(geometry.rotors.take(rows)) for rows in (farm.rows, farm.near))
         radius_m = geometry.radius_m[eligibility.in_wind_area[self._places].astype(int), candidate, None]
         self._reaches = MARGIN * self._own.apart_m <= radius_m
@@ -115,32 +138,42 @@ class Subproblems:
         budgets = [limit.budget(proposal) for limit in geometry.limits]
         self._budget = Budget.joined([budget for budget in budgets if budget], at.size, farm.rows.size)
         self._noise = FarmNoise(geometry, option_values, farm, candidate, lon, lat)
-        self._alone = {
-            start: self._problem(option_values, start, value[self._places]) for start, value in values.items()
-        }
-        # What each position brings if nothing is in its way but the farm's own turbines.
-        self._toll = {
-            start: np.where(problem.parents.any(axis=1), problem.blockers @ problem.removal, np.inf)
-            for start, problem in self._alone.items()
-        }
+        self._alone: dict[int, tuple[Problem, Floats]] = {}
 
-    def among(self, neighbours: StandingTurbines) -> Iterator[Subproblem]:
-        """`neighbours` are the farm's near old turbines, and after them what their farms build."""
+    def among(self, neighbours: StandingTurbines) -> Callable[[int], Subproblem]:
+        """The problem of each start, made when it is first asked for.
+
+        `neighbours` are the farm's near old turbines, and after them what their farms build.
+        """
         count = self._farm.near.size
-        stands = neighbours.until[:, None] > np.arange(neighbours.energy_eur.shape[1])
-        harms = self._near.harms(stands[:count], neighbours.energy_eur[:count])
-        if len(stands) > count:
-            built = self._relations(neighbours.rotors.take(slice(count, None)))
-            harms += built.harms(stands[count:], neighbours.energy_eur[count:])
-        suffered, inflicted_eur, crowding = harms
-        for start, problem in self._alone.items():
+        parts = [(self._near, neighbours.take(slice(count)))]
+        if neighbours.until.size > count:
+            built = neighbours.take(slice(count, None))
+            parts.append((self._relations(built.rotors), built))
+
+        @cache
+        def at(start: int) -> Subproblem:
+            problem, toll_eur = self._without_neighbours(start)
+            harms = [relations.harms(others.until > start, others.energy_eur[:, start]) for relations, others in parts]
+            suffered, inflicted_eur, crowding = np.sum(harms, axis=0)
             # Whole euros, so that the last bit of a sum cannot reorder equal positions.
-            value = np.rint(problem.value - problem.wake_eur * suffered[:, start] - inflicted_eur[:, start])
-            (paying,) = np.nonzero((value > 0) & (crowding[:, start] == 0) & np.isfinite(self._toll[start]))
-            ranked = paying[np.argsort(np.rint(self._toll[start] - value)[paying], kind="stable")]
-            yield Subproblem(
+            value = np.rint(problem.value - problem.wake_eur * suffered - inflicted_eur)
+            (paying,) = np.nonzero((value > 0) & (crowding == 0) & np.isfinite(toll_eur))
+            ranked = paying[np.argsort(np.rint(toll_eur - value)[paying], kind="stable")]
+            return Subproblem(
                 problem._replace(value=value), self._candidate, start, self._places, ranked, self._places[ranked]
             )
+
+        return at
+
+    def _without_neighbours(self, start: int) -> tuple[Problem, Floats]:
+        """Also what each position costs in the farm's own turbines that are in its way."""
+        if start not in self._alone:
+            (value,) = self._option_values.of_new(self._candidate, [start], self._farm.rows[0], self._quality)
+            problem = self._problem(self._option_values, start, value)
+            toll_eur = np.where(problem.parents.any(axis=1), problem.blockers @ problem.removal, np.inf)
+            self._alone[start] = problem, toll_eur
+        return self._alone[start]
 
     def _problem(self, option_values: OptionValues, start: int, value: Floats) -> Problem:
         farm = self._farm

@@ -28,6 +28,8 @@ class Repowering:
     """For each new turbine, the old one for which it stands."""
     going: Ints
     stops: Ints
+    replaced: Bools
+    """These three are by old turbine that counts for the permit. One that is not replaced has just closed anyway."""
     new_eur: float
     gain_eur: Floats
     """By draw."""
@@ -35,6 +37,10 @@ class Repowering:
     noise_loss: Floats
     flicker_loss: Floats
     """These three are by new turbine. The losses are shares of its annual energy."""
+
+    def replacing(self) -> tuple[Ints, Ints]:
+        """The old turbines that make way, and when each stops."""
+        return self.going[self.replaced], self.stops[self.replaced]
 
     def application(self, geometry: FleetGeometry, option_values: OptionValues) -> Application:
         """In its night modes."""
@@ -70,7 +76,7 @@ def value_layout(
     places = geometry.positions.take(chosen)
     new = option_values.candidates[candidate].take(places.home)
     each = np.ones(chosen.size, dtype=int)
-    energy_eur = np.full((chosen.size, option_values.horizon + 1), subproblem.problem.wake_eur)
+    energy_eur = np.full((chosen.size, option_values.starts.stop), subproblem.problem.wake_eur)
     rotors = rotors_of(new.type, places.lon, places.lat)
     built = StandingTurbines(rotors, NO_LIMIT * each, energy_eur, places.home, (candidate + 1) * each)
 
@@ -108,6 +114,7 @@ def value_layout(
         parents,
         rows,
         stops,
+        layout.going[going],
         float(new_eur.mean()),
         gain_eur,
         reduction_db,

@@ -31,7 +31,7 @@ from geowind.study.stages.outlook import last_funded_day, trade_tax
 from geowind.units import WGS84, Bools, Floats
 
 # Columns of a plan that results put into words instead.
-_INTERNAL = ["candidate", "at_limit", "cut_short", "project", "why_not"]
+_INTERNAL = ["candidate", "at_limit", "project", "why_not"]
 _Tabled = tuple[Siting, Plan, gpd.GeoDataFrame]
 
 
@@ -205,7 +205,6 @@ def _homes_around(inputs: Inputs, energy: Energy) -> Neighbourhood | None:
 
 
 def _flag_the_plan(table: pd.DataFrame, plan: Plan) -> None:
-    add_flag(table, plan.choice["cut_short"], warning("cut_short", "a longer horizon may change this choice"))
     add_flag(
         table,
         table.index.isin(plan.built.parent[plan.built.crowded]),

@@ -16,6 +16,7 @@ from geowind.study.file import StudyFile
 from geowind.study.settings import Settings
 from geowind.study.stages.energy import Energy
 from geowind.units import Bools, Floats
+from geowind.wind.losses import ageing
 
 
 def economic_outlook(file: StudyFile, energy: Energy) -> FleetEconomics:
@@ -63,7 +64,10 @@ def _old_turbines(energy: Energy, settings: Settings, outlook: Outlook) -> OldTu
     commissioned = _commissioned(table, outlook)
     region = outlook.law.region_of(table["municipality"])
     end = last_funded_day(table, outlook)
-    funding = cohort_funding(commissioned, end, quality, energy.yields.statutory_quality, region, outlook.law)
+    # Most of the funding that is left to an auctioned turbine follows the last review of its factor.
+    last_review = outlook.law.reviewed_age(np.array([outlook.law.years])) * settings.economics.review_counts_wear
+    reviewed = quality * ageing(last_review, outlook.ageing.wear_per_year)
+    funding = cohort_funding(commissioned, end, reviewed, energy.yields.statutory_quality, region, outlook.law)
 
     def stated(column: str) -> Floats:
         if column not in table:
@@ -94,6 +98,7 @@ def _new_turbines(energy: Energy, settings: Settings, outlook: Outlook) -> list[
     yields = energy.yields
     region = outlook.law.region_of(energy.table["municipality"])
     multiplier, _ = trade_tax(energy.table, settings)
+    payment = outlook.law.municipal_payment_eur_mwh(energy.table["state"]) * settings.economics.municipal_payment
     kept = 1 - yields.wake if settings.repowering.layout == "farm" and yields.exposures else 1
     # A meter knows the wind at its own hub, and a taller one's no better than a neighbour's.
     measured = energy.table["yield_basis"] == "measured"
@@ -101,7 +106,7 @@ def _new_turbines(energy: Energy, settings: Settings, outlook: Outlook) -> list[
     paid_mwh = yields.paid_mwh / kept
     quality = yields.site_quality / kept
     return [
-        NewTurbines(turbine, paid_mwh[:, variant], quality[:, variant], region, multiplier, spread)
+        NewTurbines(turbine, paid_mwh[:, variant], quality[:, variant], region, multiplier, spread, payment)
         for variant, turbine in enumerate(yields.candidates, 1)
     ]
 

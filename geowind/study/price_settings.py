@@ -1,0 +1,87 @@
+"""How a study's market price and its inflation are laid over the preset."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, TypeAdapter, ValidationError
+
+from geowind.errors import InputError
+from geowind.inputs.presets import Figure, preset_price_path, read_market_prices
+from geowind.notices import Text, text
+from geowind.strategy.economics import Price, look_up
+
+PRICE = "market_price_eur_mwh"
+PATH = "market_price_path"
+GROWTH = "market_price_growth"
+NAME = "market_price_scenario"
+_POINTS = TypeAdapter(list[tuple[Annotated[int, Field(ge=1990, le=2200)], Annotated[Price, Field(gt=0)]]])
+
+
+def with_inflation(figures: dict[str, Figure], stated: dict[str, Any]) -> dict[str, Figure]:
+    """The rates that the preset sets equal to its inflation follow the study's own."""
+    inflation = stated.get("inflation")
+    usual = figures["economics.inflation"].value
+    if not isinstance(inflation, int | float) or not usual:
+        return figures
+    following = [
+        key for key in figures if key.endswith("_growth") and "_age_" not in key and figures[key].value == usual
+    ]
+    return figures | {key: replace(figures[key], value=inflation) for key in following}
+
+
+def with_price_path(figures: dict[str, Figure], stated: dict[str, Any], year: int, file: Path) -> dict[str, Figure]:
+    """A name or a list as the market price becomes a path and its first year's price. `stated` is [economics].
+
+    A study that gives a plain number, a growth rate or hourly prices has no path.
+    """
+    stated.pop(NAME, None)
+    given = stated.get(PRICE)
+    if given is None and not {GROWTH, PATH, "hourly_prices"} & {key for key, value in stated.items() if value != []}:
+        given = preset_price_path(stated["preset"])
+    if given is None and stated.get(PATH):
+        given = stated[PATH]
+    if not isinstance(given, str | list | tuple):
+        return figures
+    if isinstance(given, str):
+        inflation = stated.get("inflation", figures["economics.inflation"].value)
+        inflation = inflation if isinstance(inflation, int | float) else 0.0  # it is refused with the other keys
+        path = _shipped(given, inflation, file)
+        origin = text("the {name} path: futures, then published scenarios", name=Text(given))
+        found = {
+            PATH: Figure(path, "source", origin),
+            GROWTH: Figure(inflation, "assumption", text("follows inflation")),
+        }
+        stated[NAME] = given
+    else:
+        path = _own(given, file)
+        found = {PATH: Figure(path, "study")}
+    found[PRICE] = replace(found[PATH], value=float(look_up(path, np.array(year))))
+    stated.pop(PRICE, None)
+    stated.pop(PATH, None)
+    return figures | {f"economics.{key}": figure for key, figure in found.items()}
+
+
+def _shipped(name: str, inflation: float, file: Path) -> list[tuple[float, float]]:
+    prices = read_market_prices()
+    if name not in prices.long_term.base_eur_mwh:
+        raise _no_price(name, file)
+    return prices.path(name, inflation)
+
+
+def _own(given: Any, file: Path) -> list[tuple[float, float]]:
+    try:
+        points = _POINTS.validate_python(given)
+    except ValidationError:
+        points = []
+    if not points or (np.diff([year for year, _ in points]) <= 0).any():
+        raise _no_price(given, file)
+    return list(points)
+
+
+def _no_price(given: Any, file: Path) -> InputError:
+    return InputError(
+        f'{file}: economics.{PRICE} cannot be {given!r}. Give a number such as 65.5, one of "low", "central" and '
+        '"high", or prices above 0 by ascending year, such as [[2027, 90], [2030, 65]].'
+    )
