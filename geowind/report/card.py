@@ -70,6 +70,7 @@ def lasting_cells(turbines: pd.DataFrame, say: Language) -> Cells:
 def decided_cells(turbines: pd.DataFrame, year: int, say: Language) -> Cells:
     """`year` is the study's first."""
     rivals = turbines[[f"value_{option}_eur" for option in OPTIONS]].notna().sum(axis=1) > 1
+    rivals &= _is_open(turbines)
     confidence = _each(
         turbines["confidence"].round(2).where(rivals),
         lambda share: say("It is the best option in {share} of futures.", share=say.share(share)),
@@ -138,10 +139,17 @@ def _wind_facts(turbines: pd.DataFrame, say: Language) -> list[Texts]:
     ]
 
 
+def _is_open(turbines: pd.DataFrame) -> pd.Series:
+    """Whether there is still a choice, as no permitted turbine replaces it. Earlier results lack the column."""
+    return turbines.get("known_successor_year", pd.Series(np.nan, turbines.index)).isna()
+
+
 def _close_call(turbines: pd.DataFrame, say: Language) -> Texts:
     values = turbines[[f"value_{option}_eur" for option in OPTIONS]].round().fillna(-np.inf).to_numpy()
     second, best = np.sort(values)[:, -2:].T
-    lead = pd.Series(best - second).where(lambda lead: lead < CLOSE_CALL * np.abs(best))
+    lead = pd.Series(best - second).where(
+        lambda lead: (lead < CLOSE_CALL * np.abs(best)) & _is_open(turbines).to_numpy()
+    )
     return _each(_digits(lead, 1), lambda eur: say("A close call: it leads by about {euros}.", euros=say.euros(eur)))
 
 

@@ -19,6 +19,8 @@ class Facts(NamedTuple):
     repowering_year: int
     dismantling_year: int
     later_repowering_year: int
+    known_successor: str
+    known_successor_year: int
     at_limit: bool
     provisional: bool
     gain_eur: float
@@ -44,6 +46,8 @@ def reason(turbine: Facts, year: int, say: Language) -> str:
 
 
 def _verdict(turbine: Facts, year: int, say: Language) -> str:
+    if turbine.known_successor:
+        return _superseded(turbine, year, say)
     limit = say(", as long as its lease, permit or age limit allows") if turbine.at_limit else ""
     match turbine.strategy:
         case "repower" | "extend_then_repower":
@@ -65,6 +69,22 @@ def _verdict(turbine: Facts, year: int, say: Language) -> str:
         loss = say.euros(abs(turbine.value_shut_down_eur - turbine.value_extend_eur))
         cause = say("running on would lose at least {euros}", euros=loss)
     return say("{action}: {cause}, and {other}.", action=action, cause=cause, other=_why_not_new(turbine, say))
+
+
+def _superseded(turbine: Facts, year: int, say: Language) -> str:
+    gone = turbine.dismantling_year
+    if pd.isna(gone) or gone == turbine.known_successor_year > year:
+        action = say("it runs on until then")
+    elif gone == year:
+        action = say("it shuts down now")
+    else:
+        action = say("it shuts down at the end of {year}", year=gone - 1)
+    return say(
+        "Replaced in {year} by the permitted turbine {id}, judging by its position: {action}.",
+        year=turbine.known_successor_year,
+        id=turbine.known_successor,
+        action=action,
+    )
 
 
 def _gain(turbine: Facts, year: int, say: Language) -> str:

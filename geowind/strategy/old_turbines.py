@@ -65,6 +65,13 @@ class OldTurbines(PerSite):
     yield_sd: Floats | None = None
     dismantling_eur: Floats | None = None
     upkeep: Upkeep | None = None
+    successor_year: Floats | None = None
+    """When a turbine that already holds a permit takes its place."""
+
+    def successor_in(self, outlook: Outlook) -> Ints:
+        """In how many years that is; `NO_LIMIT` without a known successor."""
+        year = np.full(self.rated_kw.size, np.nan) if self.successor_year is None else self.successor_year
+        return np.nan_to_num(year - outlook.year, nan=NO_LIMIT).astype(int)
 
     def funded_years(self, year: int) -> Ints:
         """In how many calendar years from `year` on each turbine still draws funding."""
@@ -74,6 +81,7 @@ class OldTurbines(PerSite):
         """How many more years each turbine may run."""
         figures = outlook.economics
         limit = np.nan_to_num(np.floor(self.right_end - outlook.year), nan=NO_LIMIT)
+        limit = np.minimum(limit, self.successor_in(outlook))
         if figures.max_extension_years is not None:
             limit = np.minimum(limit, self.funded_years(outlook.year) + figures.max_extension_years)
         if figures.max_age_years is not None:

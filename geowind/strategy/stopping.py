@@ -14,7 +14,7 @@ from geowind.frames import CHOICE
 from geowind.strategy.building_table import BuildingTable
 from geowind.strategy.economics import Economics
 from geowind.strategy.new_turbines import NewTurbines
-from geowind.strategy.old_turbines import OldTurbines, value_of_running
+from geowind.strategy.old_turbines import NO_LIMIT, OldTurbines, value_of_running
 from geowind.strategy.outlook import Outlook
 from geowind.strategy.risk import Risk
 from geowind.units import Bools, Floats, Ints, PerSite
@@ -58,6 +58,7 @@ class Plans:
         replaceable = np.zeros((len(due), self.stop.size), dtype=bool)
         start = np.minimum(self.start[self.builds], sites.allowed.shape[2] - 1)
         replaceable[:, self.builds] = sites.allowed[:, self.candidate[self.builds], start]
+        replaceable[sites.old.successor_in(self.outlook) < NO_LIMIT] = False
         possible = np.where(self.builds, replaceable & (self.stop >= np.minimum(due, self.lead)), self.stop > due)
         # Where even the earliest start lies beyond the horizon, a shutdown within it is told as no more than that.
         possible &= (self.option != EXTEND) | (self.stop > np.minimum(due, self.horizon))
@@ -157,6 +158,11 @@ def decide(
     plan = best_plans[rows[:, 0], option]
 
     draws = np.where(available[..., None], values[site[:, None], best_plans], np.nan)
+    # The permitted successor is not valued, so that repowering is worth what the old turbine earns until then.
+    superseded = sites.old.successor_in(outlook) <= plans.horizon
+    draws[superseded, REPOWER] = draws[superseded, option[superseded]]
+    draws[superseded, EXTEND] = np.nan
+    option[superseded] = REPOWER
     new_eur = np.where(is_open & plans.builds, built_eur[site], -np.inf)
     # A loss is told for the earliest start: a later one only seems smaller for being discounted.
     earliest = np.where(plans.start == plans.lead, new_eur, -np.inf).argmax(axis=1)
@@ -194,11 +200,13 @@ def timing_columns(stop: Ints, start: Ints, old: OldTurbines, outlook: Outlook) 
     figures = outlook.economics
     horizon = figures.horizon_years
     due = old.due(outlook)
+    superseded = old.successor_in(outlook) < NO_LIMIT
+    start = np.where(superseded, old.successor_in(outlook), start)
     built = (start >= 0) & (start <= horizon)
     outlasts = (stop > horizon) | ((stop == figures.planning_years) & (stop < old.limit(outlook)))
     strategy = np.select(
-        [built, outlasts & (due >= horizon), stop > due],
-        [np.array(OPTIONS)[option_of(start, figures)], "funded", "extend"],
+        [built & superseded, built, outlasts & (due >= horizon), stop > due],
+        ["repower", np.array(OPTIONS)[option_of(start, figures)], "funded", "extend"],
         "shut_down",
     )
 

@@ -12,7 +12,7 @@ from geowind.siting.boundaries import Boundaries
 from geowind.siting.frame import frames
 from geowind.strategy.layout.plan import Built
 from geowind.strategy.outlook import Outlook
-from geowind.units import WGS84, Bools, Floats
+from geowind.units import WGS84, Bools, Floats, Ints
 from geowind.wind.energy import Yields
 from geowind.wind.losses import Curtailment
 from geowind.wind.wakes import Rotors
@@ -38,8 +38,9 @@ def through_the_years(
     outlook: Outlook,
     curtailments: tuple[Curtailment, Curtailment],
     wakes_change: bool,
+    permitted: tuple[Rotors, Ints],
 ) -> Years:
-    """`curtailments` are those of the old and of the new turbines.
+    """`curtailments` are those of the old and of the new turbines. The `permitted` ones come with their first years.
 
     If `wakes_change`, each year's wakes are those of the turbines that then stand. Else they stay as they are today.
     """
@@ -54,7 +55,9 @@ def through_the_years(
     wake = np.tile(yields.wake[home, variant], (years.size, 1))
     if yields.exposures and wakes_change:
         new = Rotors(built.lon, built.lat, *sizes[["hub_height_m", "rotor_diameter_m"]].to_numpy(dtype=float).T)
-        wake = yields.wakes_over_time(home, variant, Rotors.joined([yields.rotors.take(slice(count)), new]), running)
+        others, since = permitted
+        rotors = Rotors.joined([yields.rotors.take(slice(count)), new, others])
+        wake = yields.wakes_over_time(home, variant, rotors, np.hstack([running, years[:, None] >= since]))
 
     energy_ratio = np.append(np.ones(count), built.energy_ratio)
     unwaked_mwh = yields.paid_mwh[home, variant] / (1 - yields.wake[home, variant]) * energy_ratio

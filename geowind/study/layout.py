@@ -30,7 +30,7 @@ def layout_method(
 ) -> LayoutMethod:
     options = inputs.settings.repowering
     if options.layout == "in_place":
-        return InPlace(energy.table, energy.yields.rotors, economics, inputs.progress)
+        return InPlace(energy.table, energy.yields.rotors, economics, inputs.progress, inputs.permitted.rotors)
     limits: list[LayoutLimit] = [_grid_limit(energy.table, inputs)]
     geometry = fleet_geometry(
         energy.table,

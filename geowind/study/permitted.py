@@ -16,7 +16,7 @@ from geowind.siting.frame import surroundings
 from geowind.siting.land.land import AROUND_THE_FLEET_M
 from geowind.siting.successors import SuccessorRule, already_built, known_successors
 from geowind.study.settings import FleetSettings
-from geowind.units import Bools
+from geowind.units import Bools, Floats, Ints
 from geowind.wind.wakes import Rotors
 
 _SIZES = ["lon", "lat", "hub_height_m", "rotor_diameter_m"]
@@ -35,6 +35,11 @@ class Permitted:
     @property
     def rotors(self) -> Rotors:
         return Rotors(*(self.units[name].to_numpy(dtype=float) for name in _SIZES))
+
+    def running_mw(self, years: Ints) -> Floats:
+        """Of those in the study, by year."""
+        own = self.units[self.units["in_study"]]
+        return (years[:, None] >= own["year"].to_numpy()) @ own["rated_kw"].to_numpy(dtype=float) / 1000
 
     @property
     def superseded(self) -> Bools:
@@ -70,7 +75,10 @@ def permitted_turbines(
 
     found = units.reindex(known_successors(turbines, units, rule)).set_axis(turbines.index)
     successors = pd.DataFrame(
-        {"known_successor": found["id"].astype(object).fillna(""), "known_successor_year": found["year"].astype("Int64")}
+        {
+            "known_successor": found["id"].astype(object).fillna(""),
+            "known_successor_year": found["year"].astype("Int64"),
+        }
     )
     totals = {
         **_size(units[units["in_study"]]),

@@ -47,7 +47,8 @@ class Study:
         setbacks = Setbacks(inputs)  # 1. distances, and what the rules allow
         variations = read_variations(vary, inputs, setbacks.siting)
         energy = annual_energy(inputs, inputs.settings.repowering.turbines)  # 2. wind, AEP and wakes
-        economics = economic_outlook(inputs.file, energy)  # 3. prices, law and Monte Carlo draws
+        successors = inputs.permitted.successors
+        economics = economic_outlook(inputs.file, energy, successors)  # 3. prices, law and Monte Carlo draws
         decider = Decider(inputs, energy, economics)
         decision = decider.decide(setbacks.siting)  # 4. extend, repower or shut down
         swept = sweep(variations, inputs, setbacks, decider) if variations else None
@@ -96,8 +97,8 @@ class Study:
         decider = None
         if decide:
             energy = annual_energy(inputs, inputs.settings.repowering.turbines)
-            decider = Decider(inputs, energy, economic_outlook(inputs.file, energy))
-            notices += energy.notices
+            decider = Decider(inputs, energy, economic_outlook(inputs.file, energy, inputs.permitted.successors))
+            notices += [*energy.notices, *inputs.permitted.notices]
         self._tell(notices)
         return sweep(variations, inputs, setbacks, decider)
 

@@ -88,7 +88,8 @@ def _decisions(variation: Variation, steps: list[_SweepStep], decider: Decider) 
     for step in steps:
         assert step.turbine is not None
         energy = annual_energy(inputs, [step.turbine])
-        yield from Decider(inputs, energy, economic_outlook(inputs.file, energy)).decide_each([step.siting], stage)
+        economics = economic_outlook(inputs.file, energy, inputs.permitted.successors)
+        yield from Decider(inputs, energy, economics).decide_each([step.siting], stage)
 
 
 def _totals(decision: Decision) -> dict[str, Any]:

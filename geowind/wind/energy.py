@@ -82,13 +82,13 @@ class Yields:
     def wakes_over_time(self, home: Ints, variant: Ints, rotors: Rotors, running: Bools) -> Floats:
         """The wake loss by (year, turbine), where `running` says who stands when. Neighbours outside always stand.
 
-        Each turbine has the wind of a `variant` on its `home` site.
+        Each turbine has the wind of a `variant` on its `home` site. Any further `rotors` only cast wakes.
         """
         assert self.exposures is not None
         outside = self.rotors.take(slice(len(self.wake), None))
         standing = np.pad(running, ((0, 0), (0, outside.lon.size)), constant_values=True)
         exposure = wakes.exposure_of(self.exposures, home, variant)
-        return wakes.wake_losses(rotors, exposure, Rotors.joined([rotors, outside]), standing)
+        return wakes.wake_losses(rotors.take(slice(home.size)), exposure, Rotors.joined([rotors, outside]), standing)
 
 
 def net_yields(

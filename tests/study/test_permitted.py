@@ -103,6 +103,7 @@ def test_a_list_without_a_planned_turbine_is_refused(tmp_path):
 
 def test_new_layouts_keep_their_spacing_and_feel_the_wakes_but_todays_yields_stay(tmp_path):
     around = [(-330, 0), (330, 0), (0, 330)]
+    around += [(-900, north_m) for north_m in range(-600, 601, 300)]  # upwind of every position
     study = with_list(tmp_path, [(0, 0)], around, planned_date=f"{YEAR}-10-01")
     alone = load_study(study, PAYING).run()
     among = load_study(study, LISTED).run()
@@ -110,8 +111,39 @@ def test_new_layouts_keep_their_spacing_and_feel_the_wakes_but_todays_yields_sta
     (new,) = among.new_turbines.itertuples()
     assert min(GEOD.inv(new.lon, new.lat, at(*spot).x, at(*spot).y)[2] for spot in around) >= 320
     assert new.wake_loss > alone.new_turbines["wake_loss"][0]
-    assert among.summary["permitted"]["rated_mw"] == 18
+    assert among.summary["permitted"]["rated_mw"] == 48
+    assert among.totals_by_year["permitted_mw"].eq(48).all()
     assert among.summary["totals"]["new"]["turbines"] == 1
+
+
+@pytest.mark.parametrize("layout", ["farm", "in_place"])
+def test_a_turbine_with_a_known_successor_ends_then_and_gets_no_other(tmp_path, layout):
+    old = [(0, 0), (0, 700), (0, 200), (6000, 0)]
+    study = with_list(tmp_path, old, [(100, 0), (6000, 100)], years=[YEAR - 15, 2003, YEAR - 2, 2003])
+    results = load_study(study, LISTED | {"repowering.layout": layout, "economics.horizon_years": 25}).run()
+    turbines = results.turbines.set_index("id")
+    assert turbines["known_successor"].tolist() == ["p0", "", "", "p1"]
+    known = turbines.loc[["t00", "t03"]]
+    assert known["strategy"].eq("repower").all()
+    assert known["known_successor_year"].tolist() == known["repowering_year"].tolist() == [YEAR + 2] * 2
+    assert known["dismantling_year"].le(YEAR + 2).all()
+    assert known["value_eur"].tolist() == known["value_repower_eur"].tolist()
+    assert known["reason"]["t00"].startswith(f"Replaced in {YEAR + 2} by the permitted turbine p0")
+    assert "t01" in set(results.new_turbines["replaces"])
+    assert not {"t00", "t03"} & set(results.new_turbines["replaces"])
+    unit = at(100, 0)
+    assert min(GEOD.inv(new.lon, new.lat, unit.x, unit.y)[2] for new in results.new_turbines.itertuples()) >= 320
+    assert results.summary["permitted"]["replaced"] == {"turbines": 2, "rated_mw": 4}
+    results.write(tmp_path / "out")
+
+
+@pytest.mark.parametrize("layout", ["farm", "in_place"])
+def test_a_fleet_whose_every_turbine_has_a_successor(tmp_path, layout):
+    study = with_list(tmp_path, [(0, 0)], [(100, 0)])
+    results = load_study(study, LISTED | {"repowering.layout": layout}).run()
+    assert results.turbines["strategy"].tolist() == ["repower"]
+    assert results.new_turbines.empty
+    assert results.sensitivity["repower"].eq(1).all()
 
 
 def test_homes_hear_the_permitted_turbines_afterwards_only(tmp_path):

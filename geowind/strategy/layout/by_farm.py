@@ -70,7 +70,8 @@ class ByFarm:
             choice = share_out(option_values, repowerings).iloc[tried]
             rows.append(fleet_totals(choice["strategy"].to_numpy(), choice["value_eur"].to_numpy()))
             self._progress("Sensitivity", done / len(outlooks))
-        return scaled_changes(plan, rows, tried.size)
+        in_farms = sum(farm.rows.size for farm in all_farms)  # those with a known successor are in none
+        return scaled_changes(plan, rows, tried.size * len(plan.choice) / in_farms)
 
     def _search(self, sitings: Sequence[Siting], progress: Callable[[float], None]) -> Arrays:
         planner = Planner(self._geometry, self._option_values, self._economics.seed)

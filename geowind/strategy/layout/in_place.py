@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geowind.notices import text
+from geowind.notices import Text, text
+from geowind.plane import cartesian_m, pairs_within
 from geowind.runtime.batches import in_batches
 from geowind.runtime.progress import Progress, silent
 from geowind.siting.distance import neighbour_distance_m
@@ -34,9 +35,16 @@ LEAST_SPACING_ROTORS = 2
 
 
 class InPlace:
-    """`turbines` is the energy table, and `rotors` are theirs followed by those of the neighbours outside."""
+    """`turbines` is the energy table, and `rotors` are theirs followed by those of the neighbours outside.
 
-    def __init__(self, turbines: pd.DataFrame, rotors: Rotors, economics: FleetEconomics, progress: Progress) -> None:
+    No new turbine stands too near to one of the `permitted`, which are sure to be built.
+    """
+
+    def __init__(
+        self, turbines: pd.DataFrame, rotors: Rotors, economics: FleetEconomics, progress: Progress, permitted: Rotors
+    ) -> None:
+        rotor_m = np.array([new.type.rotor_diameter_m for new in economics.new], dtype=float)
+        self._clear = _clear_of(permitted, rotors.take(slice(len(turbines))), rotor_m)[..., None]
         self._turbines = turbines
         self._rotors = rotors
         self._economics = economics
@@ -46,7 +54,7 @@ class InPlace:
     def plans(self, sitings: Sequence[Siting], stage: str = "Repowering") -> Iterator[Plan]:
         economics = self._economics
         years = years_to_screen(sitings, economics.outlook)
-        allowed = np.array([siting.screening.allowed_in(years) for siting in sitings])
+        allowed = np.array([siting.screening.allowed_in(years) & self._clear for siting in sitings])
         cases, case_of = _distinct(allowed)
         sites = Sites(economics.old, economics.new, np.asarray(allowed.any(axis=0)))
         found = decide_all(sites, economics.outlook, economics.risk, self._progress, cases, stage)
@@ -91,17 +99,25 @@ class InPlace:
         ]
         choice = scored.table.assign(
             project=project,
-            why_not=[why and text("no new turbine fits here ({why})", why=why) for why in siting.obstacles()],
+            why_not=self._why_not(siting),
             provisional=scored.table.index.isin(built.home[verdicts["provisional"].to_numpy()]),
         )
         return Plan(choice, built, verdicts, scored)
 
+    def _why_not(self, siting: Siting) -> list[Text | None]:
+        hemmed_in = ~self._clear.all(axis=(1, 2)) & ~self._under(siting).allowed.any(axis=(1, 2))
+        too_near = text("a permitted turbine is too near for a new one here")
+        return [
+            text("no new turbine fits here ({why})", why=why) if why else too_near if hemmed else None
+            for why, hemmed in zip(siting.obstacles(), hemmed_in, strict=True)
+        ]
+
     def _under(self, siting: Siting) -> Sites:
         years = years_to_screen([siting], self._economics.outlook)
-        return Sites(self._economics.old, self._economics.new, siting.screening.allowed_in(years))
+        return Sites(self._economics.old, self._economics.new, siting.screening.allowed_in(years) & self._clear)
 
     def _built(self, choice: pd.DataFrame, siting: Siting) -> Built:
-        (home,) = np.nonzero(choice["repowering_year"].notna())
+        (home,) = np.nonzero(choice["candidate"] >= 0)
         old = self._turbines.iloc[home]
         candidate = choice["candidate"].to_numpy()[home]
         rotor_m = np.array([turbine.rotor_diameter_m for turbine in siting.candidates])[candidate]
@@ -131,6 +147,17 @@ class InPlace:
         outside = self._rotors.lon.size - staying.size
         rotors = self._rotors.take(np.pad(staying, (0, outside), constant_values=True))
         return neighbour_distance_m(rotors.lon, rotors.lat)[np.cumsum(staying)[spots] - 1]
+
+
+def _clear_of(permitted: Rotors, spots: Rotors, rotor_m: Floats) -> Bools:
+    """By (spot, candidate): whether it keeps the least spacing, in the larger rotor, from all permitted turbines."""
+    clear = np.ones((spots.lon.size, rotor_m.size), dtype=bool)
+    reach_m = LEAST_SPACING_ROTORS * np.max([0, *rotor_m, *permitted.diameter_m])
+    places = cartesian_m(spots.lon, spots.lat)
+    spot, unit, apart_m = pairs_within(places, cartesian_m(permitted.lon, permitted.lat), reach_m)
+    needed_m = LEAST_SPACING_ROTORS * np.maximum(permitted.diameter_m[unit, None], rotor_m)
+    np.logical_and.at(clear, spot, apart_m[:, None] >= needed_m)
+    return clear
 
 
 def _distinct(allowed: Bools) -> tuple[Cases, Ints]:

@@ -116,7 +116,7 @@ def sample_of(sizes: Ints) -> Ints:
     return np.arange(min(stride // 2, sizes.size - 1), sizes.size, stride)
 
 
-def scaled_changes(plan: Plan, tried: list[dict[str, Any]], sampled: int) -> list[dict[str, Any]]:
+def scaled_changes(plan: Plan, tried: list[dict[str, Any]], sampled: float) -> list[dict[str, Any]]:
     """The plan's totals, each moved as a sample's were from its first subproblem, which changed nothing."""
     own = fleet_totals(plan.choice["strategy"].to_numpy(), plan.choice["value_eur"].to_numpy())
     scale = len(plan.choice) / sampled

@@ -70,7 +70,9 @@ class Decider:
         for (siting, plan, table), course in Threads().map(self._through_the_years, tabled, None):
             new = self._new_turbines(plan, table, course)
             by_area = totals.by_area(table, new, course, self.inputs.boundaries(table))
-            yield Decision(siting, plan, table, new, course, totals.by_year(table, new, course), by_area)
+            by_year = totals.by_year(table, new, course)
+            by_year["permitted_mw"] = self.inputs.permitted.running_mw(course.years)
+            yield Decision(siting, plan, table, new, course, by_year, by_area)
 
     def new_emitters(self, decision: Decision) -> Emitters:
         """The new turbines in their night modes."""
@@ -113,12 +115,13 @@ class Decider:
         # Turbines on old spots are too dense to be built, so they keep the wakes of today's neighbours.
         wakes_change = settings.repowering.layout == "farm"
         outlook = self.economics.outlook
+        permitted = self.inputs.permitted.rotors, self.inputs.permitted.units["year"].to_numpy()
         return tabled, totals.through_the_years(
-            table, plan.built, self.energy.yields, outlook, curtailments, wakes_change
+            table, plan.built, self.energy.yields, outlook, curtailments, wakes_change, permitted
         )
 
     def _turbines(self, plan: Plan, siting: Siting) -> gpd.GeoDataFrame:
-        choice = plan.choice
+        choice = plan.choice.join(self.inputs.permitted.successors)
         table = self._standing.join([siting.columns(), choice])
         table["break_even_price_eur_mwh"] = self._break_even_eur_mwh
         table["not_assessed"] = self._not_assessed(table["lon"].to_numpy(), table["lat"].to_numpy())
@@ -205,6 +208,7 @@ def _homes_around(inputs: Inputs, energy: Energy) -> Neighbourhood | None:
 
 
 def _flag_the_plan(table: pd.DataFrame, plan: Plan) -> None:
+    idle_years = (table["repowering_year"] - table["dismantling_year"]).where(table["known_successor"] == "")
     add_flag(
         table,
         table.index.isin(plan.built.parent[plan.built.crowded]),
@@ -216,6 +220,6 @@ def _flag_the_plan(table: pd.DataFrame, plan: Plan) -> None:
     )
     add_flag(
         table,
-        (table["repowering_year"] - table["dismantling_year"] > PRIVILEGE_YEARS).fillna(False).to_numpy(dtype=bool),
+        (idle_years > PRIVILEGE_YEARS).fillna(False).to_numpy(dtype=bool),
         note("leave_standing", "outside wind areas, leave it standing until 24 months before the new turbine starts"),
     )

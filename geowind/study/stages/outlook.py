@@ -1,5 +1,7 @@
 """The outlook stage: prices, law and Monte Carlo draws, and the fleet in the form that the decision works on."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -19,10 +21,13 @@ from geowind.units import Bools, Floats
 from geowind.wind.losses import ageing
 
 
-def economic_outlook(file: StudyFile, energy: Energy) -> FleetEconomics:
+def economic_outlook(file: StudyFile, energy: Energy, successors: pd.DataFrame | None = None) -> FleetEconomics:
+    """`successors` has the `known_successor_year` of each turbine."""
     settings = with_market_price(file, energy).settings
     outlook = make_outlook(settings)
     old = _old_turbines(energy, settings, outlook)
+    if successors is not None:
+        old = replace(old, successor_year=successors["known_successor_year"].to_numpy(dtype=float, na_value=np.nan))
     return FleetEconomics(old, _new_turbines(energy, settings, outlook), outlook, settings.risk, settings.seed)
 
 
