@@ -109,7 +109,7 @@ class InPlace:
         too_near = text("a permitted turbine is too near for a new one here")
         return [
             text("no new turbine fits here ({why})", why=why) if why else too_near if hemmed else None
-            for why, hemmed in zip(siting.obstacles(), hemmed_in, strict=True)
+            for why, hemmed in zip(siting.obstacles(), np.asarray(hemmed_in), strict=True)
         ]
 
     def _under(self, siting: Siting) -> Sites:
