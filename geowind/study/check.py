@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from geowind.errors import InputError, counted, listed
 from geowind.inputs.fleet import Fleet
 from geowind.inputs.prices import price_files, read_prices
@@ -13,6 +15,7 @@ from geowind.study.curves import assign_curves
 from geowind.study.inputs import Inputs
 from geowind.study.stages.outlook import own_dismantling, own_upkeep
 from geowind.study.stages.setbacks import layer_notices
+from geowind.study.stated import stated_notices
 from geowind.study.wind_notices import wind_notices
 
 Lines = list[str]
@@ -31,6 +34,7 @@ def check(inputs: Inputs) -> list[Finding]:
     findings = []
     looks: dict[str, Callable[[Inputs], tuple[Lines, Lines]]] = {
         "Fleet": _fleet,
+        "Permitted turbines": _permitted,
         "Power curves": _curves,
         "Wind": _wind,
         **({"Meters": _meters} if inputs.settings.fleet and inputs.settings.fleet.measured else {}),
@@ -39,7 +43,9 @@ def check(inputs: Inputs) -> list[Finding]:
     }
     for subject, look in looks.items():
         try:
-            findings.append(Finding(subject, *look(inputs)))
+            holds, lacks = look(inputs)
+            if holds or lacks:
+                findings.append(Finding(subject, holds, lacks))
         except InputError as error:
             findings.append(Finding(subject, [], [], str(error)))
             if look is _fleet:
@@ -61,6 +67,12 @@ def describe_fleet(fleet: Fleet) -> tuple[Lines, Lines]:
 def _fleet(inputs: Inputs) -> tuple[Lines, Lines]:
     holds, lacks = describe_fleet(inputs.fleet)
     return holds, [*lacks, *map(str, inputs.fleet_notices())]
+
+
+def _permitted(inputs: Inputs) -> tuple[Lines, Lines]:
+    notices = inputs.permitted.notices
+    holds = [str(notice) for notice in notices if notice.code == "permitted_turbines"]
+    return holds, [str(notice) for notice in notices if notice.code != "permitted_turbines"]
 
 
 def _curves(inputs: Inputs) -> tuple[Lines, Lines]:
@@ -110,18 +122,24 @@ def _meters(inputs: Inputs) -> tuple[Lines, Lines]:
 def _layers(inputs: Inputs) -> tuple[Lines, Lines]:
     layers = inputs.layers
     rule_set = inputs.rule_set
-    distances = {
-        rule.kind: rule.distance.text for rule in rule_set.rules if rule.kind in layers.kinds or not rule.optional
-    }
+    known = inputs.known_kinds
+    distances = {rule.kind: rule.distance.text for rule in rule_set.rules if rule.kind in known or not rule.optional}
     holds = [f"rules: {rule_set.title}"] + [
         f"{kind}: {counted(part.shapes.size, 'shape')} nearby in {part.source}; rule: {distances.get(kind, 'none')}"
         for kind, found in layers.kinds.items()
         for part in found.parts
     ]
-    lacks = list(map(str, layer_notices(layers, rule_set)))
-    if bare := [kind for kind in distances if kind not in layers.kinds]:
+    count = len(inputs.fleet.turbines)
+    given = {kind: int((~np.isnan(stated.distance_m[:count])).sum()) for kind, stated in inputs.stated.items()}
+    holds += [
+        f"{kind}: stated for {some:,} of {counted(count, 'turbine')}; rule: {distances.get(kind, 'none')}"
+        for kind, some in given.items()
+    ]
+    lacks = list(map(str, [*layer_notices(layers, rule_set, stated=given), *stated_notices(inputs)]))
+    checked = [kind for kind in known if kind in layers.kinds or given[kind]]
+    if bare := [kind for kind in distances if kind not in checked]:
         lacks.append(f"No layer, so not checked: {', '.join(bare)}.")
-    if not any(kind in distances and kind in layers.kinds for kind in SETTLEMENT_KINDS):
+    if not any(kind in distances and kind in checked for kind in SETTLEMENT_KINDS):
         lacks.append("No settlement distance can be checked, so any repowering will be provisional.")
     homes_count = inputs.settings.noise.enabled and inputs.settings.repowering.layout == "farm"
     topics = NEVER_ASSESSED if homes_count and any(kind in layers.kinds for kind in SETTLEMENT_KINDS) else NOT_ASSESSED
