@@ -132,6 +132,7 @@ def _before_and_after(group: np.ndarray | list[np.ndarray], turbines: pd.DataFra
         "gwh_after": course.net_mwh[-1] / 1000,
         "dismantled": old & ~after,
         "built": ~old,
+        "buildable_mw": np.pad(turbines["buildable_mw"], (0, (~old).sum())),
     }
     return pd.DataFrame(columns).groupby(group).sum()
 

@@ -91,6 +91,8 @@ def _versions() -> dict[str, str]:
 def totals_of(decision: Decision) -> dict[str, Any]:
     turbines = decision.turbines
     new = decision.new_turbines
+    buildable = decision.plan.buildable
+    assert buildable is not None
 
     def of(rows: pd.DataFrame) -> dict[str, Any]:
         return {
@@ -106,6 +108,7 @@ def totals_of(decision: Decision) -> dict[str, Any]:
         "gain_eur": round(float(turbines["gain_eur"].sum())),
         "allowed_in_place": int(turbines["allowed_in_place"].sum()),
         "strategies": {strategy: of(turbines[turbines["strategy"] == strategy]) for strategy in STRATEGIES},
+        "buildable": {"turbines": buildable.parent.size, "rated_mw": round(float(turbines["buildable_mw"].sum()), 3)},
         "new": {
             **of(new),
             "provisional": int(new["provisional"].sum()),

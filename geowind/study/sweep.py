@@ -102,6 +102,7 @@ def _totals(decision: Decision) -> dict[str, Any]:
     return {
         **fleet_totals(table["strategy"].to_numpy(), table["value_eur"].to_numpy()),
         **{f"{name}_mw": table["rated_kw"][table["strategy"] == name].sum() / 1000 for name in STRATEGIES},
+        "buildable_mw": table["buildable_mw"].sum(),
         "new_turbines": len(new),
         "new_provisional": int(new["provisional"].sum()),
         "new_mw": new["rated_kw"].sum() / 1000,

@@ -151,12 +151,12 @@ def _anneal(problem: Problem, state: _State, usable: Ints, moves: int) -> float:
         at = usable[min(move, -1)]
         if not greedy:
             temperature *= cooling
-            if near_homes and count and _uniform(state) < _SHARE_OF_QUIETINGS:
+            if near_homes and count and uniform(state.random_state) < _SHARE_OF_QUIETINGS:
                 current_eur = _try_quieting(problem, state, count, new_eur, current_eur, temperature)
                 best_eur = _best_so_far(state, current_eur, best_eur)
                 continue
-            adding = count == 0 or _uniform(state) > _SHARE_OF_DROPS
-            pick = int(_uniform(state) * (usable.size if adding else count))
+            adding = count == 0 or uniform(state.random_state) > _SHARE_OF_DROPS
+            pick = int(uniform(state.random_state) * (usable.size if adding else count))
             at = usable[pick] if adding else state.position[state.chosen[pick]]
         displaced = _list_too_close(problem, state, count, at)
         if displaced > (0 if greedy else _MOST_DISPLACED):
@@ -181,7 +181,7 @@ def _anneal(problem: Problem, state: _State, usable: Ints, moves: int) -> float:
 
         value_eur = trial_eur - _cost_to_the_old(problem, state, count + adding)
         if near_homes:
-            least_eur = current_eur if greedy else current_eur + temperature * np.log(_uniform(state))
+            least_eur = current_eur if greedy else current_eur + temperature * np.log(uniform(state.random_state))
             if value_eur >= least_eur:  # noise can only lower it, and is dear to work out
                 value_eur -= _night_cost_eur(problem, state, count, at if adding else _NONE)
             accepted = value_eur >= least_eur
@@ -204,16 +204,18 @@ def _anneal(problem: Problem, state: _State, usable: Ints, moves: int) -> float:
 
 
 @inlined
-def _uniform(state: _State) -> float:
+def uniform(random_state: Ints) -> float:
     """Between 0 and 1, from Knuth's 64-bit linear congruence: a fraction of the cost of NumPy's generator."""
-    state.random_state[0] = state.random_state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(state.random_state[0] >> np.uint64(11)) * 2.0**-53
+    random_state[0] = random_state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64(random_state[0] >> np.uint64(11)) * 2.0**-53
 
 
 @inlined
 def _accepts_worse(state: _State, value_eur: float, current_eur: float, temperature: float) -> bool:
     """A move that has less than one chance in 3,000 is not worth a random number."""
-    return value_eur > current_eur - 8 * temperature and value_eur > current_eur + temperature * np.log(_uniform(state))
+    return value_eur > current_eur - 8 * temperature and value_eur > current_eur + temperature * np.log(
+        uniform(state.random_state)
+    )
 
 
 @inlined
@@ -247,14 +249,14 @@ def _less_new_wakes(problem: Problem, state: _State, count: int, at: int, value_
 @inlined
 def _pick_parent(problem: Problem, state: _State, at: int) -> int:
     """Mostly the free old turbine that costs least; now and then any, so that turbines can trade theirs."""
-    at_random = _uniform(state) < 0.1
+    at_random = uniform(state.random_state) < 0.1
     best = _NONE
     least = np.inf
     for old in range(problem.removal.size):
         if problem.parents[at, old]:
             cost = 0.0 if state.reasons_to_go[old] or problem.blockers[at, old] or at_random else problem.removal[old]
             taken = state.position[old] != _NONE and not at_random
-            cost += _uniform(state) + (1e12 if taken else 0.0)
+            cost += uniform(state.random_state) + (1e12 if taken else 0.0)
             if cost < least:
                 best = old
                 least = cost
@@ -317,7 +319,7 @@ def _try_quieting(
     problem: Problem, state: _State, count: int, new_eur: float, current_eur: float, temperature: float
 ) -> float:
     """Let one old turbine go for the sake of noise, or stay after all. Returns the value of the layout that is kept."""
-    old = int(_uniform(state) * problem.removal.size)
+    old = int(uniform(state.random_state) * problem.removal.size)
     if problem.noise.old[old, 0] == 0:
         return current_eur
     state.leaves_for_quiet[old] = not state.leaves_for_quiet[old]

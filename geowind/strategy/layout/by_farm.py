@@ -13,6 +13,7 @@ from geowind.runtime.progress import Progress, silent
 from geowind.siting.noise_limits import TESTS
 from geowind.siting.rules import Survey
 from geowind.siting.screening import Siting, take_surveys
+from geowind.strategy.layout.buildable import room_by_farm, with_room_by_farm
 from geowind.strategy.layout.eligibility import FarmEligibility
 from geowind.strategy.layout.geometry import FleetGeometry
 from geowind.strategy.layout.option_values import OptionValues, energy_value_eur
@@ -49,8 +50,9 @@ class ByFarm:
     def plans(self, sitings: Sequence[Siting], stage: str = "Repowering") -> Iterator[Plan]:
         stored = cached("farms", ByFarm._search, self, sitings, progress=partial(self._progress, stage))
         found = unpacked(stored, self._geometry.farms)
-        for siting, repowerings, best_eur in zip(sitings, *found, strict=True):
-            yield self._plan(siting, repowerings, best_eur)
+        rooms = room_by_farm(self._geometry, self._surveys, sitings)
+        for siting, repowerings, best_eur, room in zip(sitings, *found, rooms, strict=True):
+            yield with_room_by_farm(self._plan(siting, repowerings, best_eur), room, self._geometry, siting)
 
     def changes(self, siting: Siting, plan: Plan, outlooks: Sequence[Outlook]) -> list[dict[str, Any]]:
         """Each farm is planned again, briefly; what counts is the difference to the brief plan without a change."""
@@ -82,7 +84,8 @@ class ByFarm:
         return packed(planner.plan(self._eligibility(sitings), len(sitings), progress), self._geometry.farms)
 
     def _eligibility(self, sitings: Sequence[Siting]) -> FarmEligibility:
-        return FarmEligibility(self._geometry.positions.home, self._surveys, sitings, self._outlook)
+        years = range(self._outlook.year, self._outlook.year + self._outlook.economics.horizon_years + 1)
+        return FarmEligibility(self._geometry.positions.home, self._surveys, sitings, years)
 
     def _plan(self, siting: Siting, repowerings: Sequence[Repowering], best_eur: Floats) -> Plan:
         choice = share_out(self._option_values, repowerings)

@@ -8,7 +8,6 @@ import numpy as np
 from geowind.siting.rules import Rule, Screening, Survey, screen
 from geowind.siting.screening import Siting, take_surveys
 from geowind.strategy.layout.geometry import Eligibility, Farm
-from geowind.strategy.outlook import Outlook
 from geowind.units import Bools, Ints
 
 POSITIONS_AT_ONCE = 20_000
@@ -17,12 +16,12 @@ POSITIONS_AT_ONCE = 20_000
 class FarmEligibility:
     """Call it with each farm in turn. Positions are screened a stretch at a time, as a country has millions."""
 
-    def __init__(self, home: Ints, surveys: Mapping[str, Survey], sitings: Sequence[Siting], outlook: Outlook) -> None:
+    def __init__(self, home: Ints, surveys: Mapping[str, Survey], sitings: Sequence[Siting], years: range) -> None:
         self.rule_sets = len(sitings)
         self._home = home
         self._surveys = surveys
         self._siting = sitings[0]
-        self._years = range(outlook.year, outlook.year + outlook.economics.horizon_years + 1)
+        self._years = years
         shared = [rule for rule in sitings[0].rule_set.rules if all(rule in other.rule_set.rules for other in sitings)]
         groups = [shared, *([rule for rule in siting.rule_set.rules if rule not in shared] for siting in sitings)]
         self._groups = [(rules, self._known_at_old_spots(rules)) for rules in groups]

@@ -14,6 +14,7 @@ from geowind.siting.distance import neighbour_distance_m
 from geowind.siting.rules import distinct_rows
 from geowind.siting.screening import Siting
 from geowind.strategy.building_table import BuildingTable
+from geowind.strategy.layout.buildable import with_room_in_place
 from geowind.strategy.layout.plan import (
     Built,
     FleetEconomics,
@@ -49,7 +50,7 @@ class InPlace:
         sites = Sites(economics.old, economics.new, np.asarray(allowed.any(axis=0)))
         found = decide_all(sites, economics.outlook, economics.risk, self._progress, cases, stage)
         for siting, rows in zip(sitings, case_of, strict=True):
-            yield self._plan(siting, found.take(rows))
+            yield with_room_in_place(self._plan(siting, found.take(rows)), self._rotors, siting)
 
     def changes(self, siting: Siting, plan: Plan, outlooks: Sequence[Outlook]) -> list[dict[str, Any]]:
         assert plan.scored is not None

@@ -72,6 +72,16 @@ class Built(PerSite):
 
 
 @dataclass(frozen=True)
+class Buildable(PerSite):
+    """The new turbines that would fit, whether or not they pay."""
+
+    lon: Floats
+    lat: Floats
+    candidate: Ints
+    parent: Ints
+
+
+@dataclass(frozen=True)
 class Plan:
     choice: pd.DataFrame
     """A row for each old turbine."""
@@ -82,6 +92,8 @@ class Plan:
     """What each turbine's choice rests on, where each chooses alone."""
     passes_by: Callable[[], np.ndarray] | None = None
     """Where noise is assessed, this gives the test by which each home passes."""
+    buildable: Buildable | None = None
+    """With it, `choice` has the columns `can_be_repowered` and `buildable_mw`."""
 
     def __post_init__(self) -> None:
         PLANNED.check(self.choice)
