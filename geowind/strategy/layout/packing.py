@@ -19,7 +19,7 @@ from geowind.units import Bools, Floats, Ints
 
 EMPTY = -1
 # Settings of the search. Each round has a temperature, as a share of the greatest rating.
-_TEMPERATURES = np.geomspace(0.2, 0.01, 100)
+_TEMPERATURES = np.append(np.geomspace(0.18, 0.06, 360), np.geomspace(0.06, 0.01, 40))
 _MOVES_A_ROUND = 30
 
 
