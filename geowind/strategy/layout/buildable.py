@@ -97,7 +97,7 @@ def with_room_by_farm(plan: Plan, room: Room, geometry: FleetGeometry, siting: S
 
 
 def _with_columns(plan: Plan, layout: Buildable, has_position: Bools, share_kw: Floats) -> Plan:
-    makes_way = plan.choice["repowering_year"].notna().to_numpy()
+    makes_way = plan.choice[["repowering_year", "later_repowering_year"]].notna().any(axis=1).to_numpy()
     choice = plan.choice.assign(can_be_repowered=has_position | makes_way, buildable_mw=share_kw / 1000)
     return replace(plan, choice=choice, buildable=layout)
 

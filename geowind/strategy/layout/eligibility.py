@@ -8,9 +8,18 @@ import numpy as np
 from geowind.siting.rules import Rule, Screening, Survey, screen
 from geowind.siting.screening import Siting, take_surveys
 from geowind.strategy.layout.geometry import Eligibility, Farm
+from geowind.strategy.outlook import Outlook
 from geowind.units import Bools, Ints
 
 POSITIONS_AT_ONCE = 20_000
+
+
+def years_to_screen(sitings: Sequence[Siting], outlook: Outlook) -> range:
+    """From the study's first year to the earliest start, and on until no rule begins or lapses any more."""
+    starts = outlook.economics.starts
+    rules = [rule for siting in sitings for rule in siting.rule_set.rules]
+    changes = [year - outlook.year for rule in rules for year in (rule.from_year, rule.until_year + 1)]
+    return range(outlook.year, outlook.year + max([starts[0], *(years for years in changes if years in starts)]) + 1)
 
 
 class FarmEligibility:
