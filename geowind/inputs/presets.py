@@ -8,6 +8,7 @@ from geowind.finance.funding import FundingLaw
 from geowind.inputs.files import PRESETS
 from geowind.inputs.toml import read_toml
 from geowind.notices import Notice, Text, quoted, text
+from geowind.strategy.forecast import ForecastModel
 from geowind.wind.atlas_correction import AtlasCorrection
 from geowind.wind.plausibility import MeteredFleet
 
@@ -81,6 +82,11 @@ def read_atlas_correction(product: str) -> AtlasCorrection:
 @cache
 def read_metered_fleet() -> MeteredFleet:
     return MeteredFleet.model_validate(read_toml(PRESETS / "german-yields.toml")["metered"])
+
+
+@cache
+def read_forecast_model() -> ForecastModel:
+    return ForecastModel.model_validate(read_toml(PRESETS / "forecast.toml"))
 
 
 def read_default_turbines() -> list[dict[str, Any]]:

@@ -81,6 +81,7 @@ def decided_cells(turbines: pd.DataFrame, year: int, say: Language) -> Cells:
         "reason": _texts(turbines["reason"]),
         **_options(turbines, year, say),
         **_numbered("odds", [spread, confidence, _close_call(turbines, say)]),
+        **_forecast(turbines, say),
         **_rules(turbines, _each(checked, lambda name: f"{spot}: {name}" if name else spot), say),
         **_notes(turbines, say),
     }
@@ -143,6 +144,33 @@ def _close_call(turbines: pd.DataFrame, say: Language) -> Texts:
     second, best = np.sort(values)[:, -2:].T
     lead = pd.Series(best - second).where(lambda lead: lead < CLOSE_CALL * np.abs(best))
     return _each(_digits(lead, 1), lambda eur: say("A close call: it leads by about {euros}.", euros=say.euros(eur)))
+
+
+def _forecast(turbines: pd.DataFrame, say: Language) -> Cells:
+    """Nothing for results that were stored without one."""
+    if "forecast_year" not in turbines:
+        return {}
+    year = int(turbines["forecast_year"].iloc[0])
+
+    def chance(share: float) -> str:
+        if 0 < share < 0.01:
+            return f"< {say.share(0.01)}"
+        return f"> {say.share(0.99)}" if 0.99 < share < 1 else say.share(share)
+
+    def rounded(column: str) -> pd.Series:
+        """As the file holds it, and to whole per cent where that does not make it look certain."""
+        shares = turbines[column].round(4)
+        return shares.round(2).clip(0.005, 0.995).mask(shares.isin((0, 1)), shares)
+
+    def gone(share: float) -> str:
+        return say(
+            "Forecast: the chance that it is gone by the start of {year} is {chance}.", year=year, chance=chance(share)
+        )
+
+    def repowered(share: float) -> str:
+        return say("The chance that it is gone and has a successor is {chance}.", chance=chance(share))
+
+    return {"odds.4": _each(rounded("chance_gone"), gone), "odds.5": _each(rounded("chance_repowered"), repowered)}
 
 
 def _options(turbines: pd.DataFrame, year: int, say: Language) -> Cells:

@@ -28,10 +28,14 @@ _NUMBER_FORMATS = {
     "_km2": '#,##0.0 "km²"',
     "_years": "0",
     "_hours": '#,##0 "h"',
-    **dict.fromkeys(("_mw", "mw_before", "mw_after"), '#,##0.0 "MW"'),
+    **dict.fromkeys(("_mw", "_mw_low", "_mw_high", "mw_before", "mw_after"), '#,##0.0 "MW"'),
     **dict.fromkeys(("_gwh", "gwh_before", "gwh_after"), '#,##0.0 "GWh"'),
     **dict.fromkeys(("_loss", "_share", "_sd", "curtailment"), "0.0%"),
     **dict.fromkeys(("site_quality", "confidence", "change", "of_target"), "0%"),
+    **dict.fromkeys(("chance_gone", "chance_repowered"), "0%"),
+    **dict.fromkeys(
+        ("_gone", "_repowered_low", "_repowered_high", "likely_repowered", "_gone_low", "_gone_high"), "#,##0.0"
+    ),
     **dict.fromkeys(("lon", "lat"), "0.00000"),
     "weibull_k": "0.00",
 }

@@ -104,19 +104,23 @@ def by_farm(turbines: pd.DataFrame, new: pd.DataFrame, course: Years) -> gpd.Geo
 def by_area(turbines: pd.DataFrame, new: pd.DataFrame, course: Years, boundaries: Boundaries | None) -> pd.DataFrame:
     """By the boundaries' areas; without any, by municipality key, where a new turbine counts with the old one."""
     lon, lat = (np.append(turbines[axis], new[axis]) for axis in ("lon", "lat"))
-    if boundaries is None:
-        keys = np.append(turbines["municipality"], turbines.set_index("id")["municipality"][new["replaces"]])
-        names = np.where(keys == "", "unknown", keys)
-    else:
-        found = boundaries.holding(lon, lat)
-        names, keys = (
-            np.array([*texts, last], dtype=object)[found]
-            for texts, last in ((boundaries.names, "outside the boundaries"), (boundaries.keys, ""))
-        )
+    municipality = np.append(turbines["municipality"], turbines.set_index("id")["municipality"][new["replaces"]])
+    names, keys = areas_of(lon, lat, municipality, boundaries)
     middles = pd.DataFrame({"lon": lon, "lat": lat}).groupby([names, keys]).mean()
     return (
         _before_and_after([names, keys], turbines, course).assign(**middles).rename_axis(["area", "key"]).reset_index()
     )
+
+
+def areas_of(lon: Floats, lat: Floats, municipality: np.ndarray, boundaries: Boundaries | None) -> list[np.ndarray]:
+    """The names and the keys of the areas that some places lie in."""
+    if boundaries is None:
+        return [np.where(municipality == "", "unknown", municipality), municipality]
+    found = boundaries.holding(lon, lat)
+    return [
+        np.array([*texts, last], dtype=object)[found]
+        for texts, last in ((boundaries.names, "outside the boundaries"), (boundaries.keys, ""))
+    ]
 
 
 def _before_and_after(group: np.ndarray | list[np.ndarray], turbines: pd.DataFrame, course: Years) -> pd.DataFrame:

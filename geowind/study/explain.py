@@ -10,7 +10,10 @@ from geowind.inputs.languages import read_language
 from geowind.report.card import Card, decided_cells, lasting_cells
 from geowind.study.stored import read_summary, read_turbines, reading
 
-_NUMBERS = r"(value|distance|required)_.*_(eur|m)|rated_kw|hub_height_m|wind_speed_ms|net_mwh|confidence|break_even_.*"
+_NUMBERS = (
+    r"(value|distance|required)_.*_(eur|m)|(break_even|chance)_.*"
+    r"|rated_kw|hub_height_m|wind_speed_ms|net_mwh|confidence"
+)
 
 
 def explain(folder: Path, turbine_id: str) -> Card:

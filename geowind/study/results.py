@@ -56,6 +56,7 @@ class Results:
     available_land: gpd.GeoDataFrame = field(repr=False)
     totals_by_year: pd.DataFrame = field(repr=False)
     totals_by_area: pd.DataFrame = field(repr=False)
+    forecast: pd.DataFrame = field(repr=False)
     blocking: pd.DataFrame = field(repr=False)
     sweep: pd.DataFrame | None = field(repr=False)
     left_out: pd.DataFrame = field(repr=False)
@@ -79,8 +80,8 @@ class Results:
 
         tables = {name: getattr(self, name) for name in _TABLES if getattr(self, name) is not None}
         layers = {name: getattr(self, name) for name in _LAYERS if getattr(self, name) is not None}
-        # A workbook could not hold a country's receptors.
-        files = tables if self.receptors is None else tables | {"receptors": self.receptors}
+        # A workbook could not hold a country's forecast or receptors.
+        files = tables | {"forecast": self.forecast} | ({} if self.receptors is None else {"receptors": self.receptors})
         say = read_language(self.summary["settings"]["language"])
         page = self._map()
         write_all(

@@ -114,8 +114,16 @@ def totals_of(decision: Decision) -> dict[str, Any]:
                 new["provisional"].any() or new["crowded"].any() or WIND_AREA in kind_counts(new["unchecked"])
             ),
         },
+        "likely": likely_totals(decision),
         "dismantled_by_year": {str(year): int(count) for year, count in dismantled.items()},
     }
+
+
+def likely_totals(decision: Decision) -> dict[str, Any]:
+    """What the forecast expects by 1 January of the horizon's year."""
+    last = decision.totals_by_year.iloc[-1]
+    figures = last.filter(regex="^likely_").round(3)
+    return {"year": int(last["year"])} | {name.removeprefix("likely_"): float(one) for name, one in figures.items()}
 
 
 def _rounded(figure: float) -> float | None:

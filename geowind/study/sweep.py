@@ -106,6 +106,7 @@ def _totals(decision: Decision) -> dict[str, Any]:
         "new_provisional": int(new["provisional"].sum()),
         "new_mw": new["rated_kw"].sum() / 1000,
         "new_gwh": new["net_mwh"].sum() / 1000,
+        **decision.totals_by_year.filter(regex="^likely_(gone$|repowered$|new_mw)").iloc[-1],
         **curtailments,
     }
 

@@ -21,12 +21,14 @@ from geowind.strategy import totals
 from geowind.strategy.layout.in_place import LEAST_SPACING_ROTORS
 from geowind.strategy.layout.option_values import PRIVILEGE_YEARS
 from geowind.strategy.layout.plan import Built, FleetEconomics, Plan
+from geowind.strategy.likely import Forecast
 from geowind.strategy.old_turbines import break_even_price_eur_mwh
 from geowind.study.curtailment import curtailment_of_new
 from geowind.study.homes import Neighbourhood, neighbourhood
 from geowind.study.inputs import Inputs
 from geowind.study.layout import layout_method
 from geowind.study.stages.energy import Energy
+from geowind.study.stages.forecast import Forecaster
 from geowind.study.stages.outlook import last_funded_day, trade_tax
 from geowind.units import WGS84, Bools, Floats
 
@@ -46,6 +48,7 @@ class Decision:
     course: totals.Years
     totals_by_year: pd.DataFrame
     totals_by_area: pd.DataFrame
+    forecast: Forecast
 
 
 class Decider:
@@ -57,6 +60,7 @@ class Decider:
         self.economics = economics
         self.neighbourhood = _homes_around(inputs, energy)
         self.method = layout_method(inputs, energy, economics, self.neighbourhood)
+        self.forecaster = Forecaster(inputs, energy.table, economics)
 
     def decide(self, siting: Siting) -> Decision:
         (decision,) = self.decide_each([siting], "Repowering")
@@ -70,7 +74,11 @@ class Decider:
         for (siting, plan, table), course in Threads().map(self._through_the_years, tabled, None):
             new = self._new_turbines(plan, table, course)
             by_area = totals.by_area(table, new, course, self.inputs.boundaries(table))
-            yield Decision(siting, plan, table, new, course, totals.by_year(table, new, course), by_area)
+            forecast = self.forecaster.forecast(table)
+            table = table.assign(**forecast.at_the_horizon())
+            by_year = totals.by_year(table, new, course).join(forecast.by_year())
+            by_area = self.forecaster.with_likely(by_area, forecast)
+            yield Decision(siting, plan, table, new, course, by_year, by_area, forecast)
 
     def new_emitters(self, decision: Decision) -> Emitters:
         """The new turbines in their night modes."""

@@ -41,6 +41,7 @@ def tabulate(decider: Decider, decision: Decision, setbacks: Setbacks, sweep: pd
         farms=by_farm(decision.turbines, decision.new_turbines, decision.course),
         totals_by_year=decision.totals_by_year,
         totals_by_area=decision.totals_by_area,
+        forecast=decision.forecast.by_turbine(decision.turbines["id"]),
         sensitivity=sensitivity(decider.method, decision.plan, siting, decider.economics),
         **land,
         blocking=with_curtailments(setbacks.land.blocking(siting), decision.new_turbines),
