@@ -56,13 +56,13 @@ class Forecast:
         repowered = self.chances.repowered[:, years]
         each = np.ones(self.farm.size)
         pace_sd = self.model.pace_sd
-        sums = Sums(group, self.farm, self.model.farm_correlation)
+        fates = LinkedFates(group, self.farm, self.model.farm_correlation)
         totals = {
-            "gone": sums.with_range(gone, each, pace_sd),
-            "gone_mw": sums.with_range(gone, self.rated_mw, pace_sd),
-            "repowered": sums.with_range(repowered, each, pace_sd),
-            "repowered_mw": sums.with_range(repowered, self.rated_mw, pace_sd),
-            "new_mw": sums.with_range(repowered, self.new_mw, pace_sd, self.model.new_mw_sd),
+            "gone": fates.with_range(gone, each, pace_sd),
+            "gone_mw": fates.with_range(gone, self.rated_mw, pace_sd),
+            "repowered": fates.with_range(repowered, each, pace_sd),
+            "repowered_mw": fates.with_range(repowered, self.rated_mw, pace_sd),
+            "new_mw": fates.with_range(repowered, self.new_mw, pace_sd, self.model.new_mw_sd),
         }
         return pd.DataFrame(
             {
@@ -73,7 +73,7 @@ class Forecast:
         )
 
 
-class Sums:
+class LinkedFates:
     """Sums over groups of turbines whose fates go together: closely within a farm, and all by the pace of the times."""
 
     def __init__(self, group: Ints, farm: Ints, farm_correlation: float) -> None:
