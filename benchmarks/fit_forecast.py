@@ -3,7 +3,7 @@
 Usage: python -m benchmarks.fit_forecast REAL_DATA [FOLDER]
 
 It prints the figures of geowind/presets/forecast.toml and those in docs/validation.md. FOLDER (default
-build/forecast) gets the chart, and keeps two national runs; delete them when the model's terms or the economics change.
+out/forecast) gets the chart, and keeps two national runs; delete them when the model's terms or the economics change.
 """
 
 import sys
@@ -189,9 +189,9 @@ def coverage(fleet, found, model):
             ("repowered", repowered, found[0]),
         ):
             fates = LinkedFates(district, farm, correlation)
-            _, low, high = fates.with_range(chance[:, None], np.ones(chance.size), pace_sd)
+            _, low, high = fates.count(chance[:, None], pace_sd)
             count = np.bincount(district, happened)
-            below, above = (count < low[:, 0].round())[counted], (count > high[:, 0].round())[counted]
+            below, above = (count < low[:, 0])[counted], (count > high[:, 0])[counted]
             rows[label, name] = {"districts": counted.sum(), "below": below.mean(), "above": above.mean()}
     return pd.DataFrame(rows).T.eval("within = 1 - below - above")
 
@@ -199,7 +199,7 @@ def coverage(fleet, found, model):
 def fit_successors(real, fleet, model):
     """Least squares on the MW built or permitted beside each group of replaced turbines, with the right total."""
     replaced = fleet.turbines[outcomes(fleet)[0] & fleet.prospects.possible]
-    built = pd.read_csv(real / "data/germany/turbines.csv").query("commissioning_date > @SINCE")
+    built = pd.read_csv(real / "data/germany/turbines.csv").query(f"commissioning_date > '{SINCE}'")
     planned = pd.read_csv(real / "data/owners/planned_2025-10.csv").query("not built_by_2026_07").eval("mw = kw / 1000")
     new = pd.concat([built.assign(built=True), planned.assign(built=False)]).dropna(subset=["lon", "lat"])
     distance_m, nearest = KDTree(places(replaced)).query(places(new))
@@ -280,4 +280,4 @@ def main(real, folder):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), Path(sys.argv[2] if len(sys.argv) > 2 else "build/forecast"))
+    main(Path(sys.argv[1]), Path(sys.argv[2] if len(sys.argv) > 2 else "out/forecast"))

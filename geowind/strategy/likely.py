@@ -54,13 +54,12 @@ class Forecast:
     def _totals(self, group: Ints, years: slice) -> pd.DataFrame:
         gone = self.chances.gone[:, years]
         repowered = self.chances.repowered[:, years]
-        each = np.ones(self.farm.size)
         pace_sd = self.model.pace_sd
         fates = LinkedFates(group, self.farm, self.model.farm_correlation)
         totals = {
-            "gone": fates.with_range(gone, each, pace_sd),
+            "gone": fates.count(gone, pace_sd),
             "gone_mw": fates.with_range(gone, self.rated_mw, pace_sd),
-            "repowered": fates.with_range(repowered, each, pace_sd),
+            "repowered": fates.count(repowered, pace_sd),
             "repowered_mw": fates.with_range(repowered, self.rated_mw, pace_sd),
             "new_mw": fates.with_range(repowered, self.new_mw, pace_sd, self.model.new_mw_sd),
         }
@@ -82,6 +81,11 @@ class LinkedFates:
         self._by_part = _adding(part)
         self._parts_by_group = _adding(group[first])
         self._correlation = farm_correlation
+
+    def count(self, chance: Floats, pace_sd: float) -> tuple[Floats, Floats, Floats]:
+        """The expected number of turbines, and the low and the high one, which are whole unless that excludes it."""
+        mean, low, high = self.with_range(chance, np.ones(len(chance)), pace_sd)
+        return mean, np.minimum(low.round(), mean), np.maximum(high.round(), mean)
 
     def with_range(
         self, chance: Floats, amount: Floats, pace_sd: float, amount_sd: float = 0
