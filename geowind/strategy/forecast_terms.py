@@ -84,6 +84,5 @@ def _surroundings(
 
 def _cost_share(old: OldTurbines, outlook: Outlook) -> Floats:
     """OPEX over revenue by (turbine, year), if all comes as expected."""
-    stops = np.full((old.rated_kw.size, 1), outlook.economics.horizon_years)
-    running_on = lifetime_extension(old, stops, outlook.central())
-    return (running_on.opex / np.maximum(running_on.revenue, 1))[:, 0, 0, 1:]
+    running_on = lifetime_extension(old, outlook.central())
+    return (running_on.opex / np.maximum(running_on.revenue, 1))[:, 0, 1 : outlook.economics.horizon_years + 1]
