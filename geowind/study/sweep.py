@@ -103,10 +103,12 @@ def _totals(decision: Decision) -> dict[str, Any]:
     return {
         **fleet_totals(table["strategy"].to_numpy(), table["value_eur"].to_numpy()),
         **{f"{name}_mw": table["rated_kw"][table["strategy"] == name].sum() / 1000 for name in STRATEGIES},
+        "buildable_mw": table["buildable_mw"].sum(),
         "new_turbines": len(new),
         "new_provisional": int(new["provisional"].sum()),
         "new_mw": new["rated_kw"].sum() / 1000,
         "new_gwh": new["net_mwh"].sum() / 1000,
+        **decision.totals_by_year.filter(regex="^likely_(gone$|repowered$|new_mw)").iloc[-1],
         **curtailments,
     }
 
