@@ -1,11 +1,25 @@
-"""The shipped paths of the market price: what was paid, then futures, then published scenarios."""
+"""Paths of the market price. The shipped ones are what was paid, then futures, then published scenarios."""
 
 import numpy as np
 
 from geowind.schema import Section
+from geowind.units import Floats, Ints
 
 Path = list[tuple[float, float]]
 """Points (calendar year, EUR/MWh in that year's money)."""
+
+
+def price_course(path: Path | None, growth: float, first_year: int, years: Ints) -> Floats:
+    """The price in some years, as a multiple of the first year's.
+
+    It follows the path's points in straight lines, and grows at a steady rate after the last.
+
+    >>> price_course([(2027, 100), (2029, 60)], 0.1, 2027, np.array([2028, 2030])).round(2).tolist()
+    [0.8, 0.66]
+    """
+    points = np.transpose(path or [(first_year, 1.0)])
+    along_the_path = np.interp(years, *points) / np.interp(first_year, *points)
+    return along_the_path * (1 + growth) ** np.maximum(years - max(points[0, -1], first_year), 0)
 
 
 class LongTerm(Section):

@@ -3,12 +3,17 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from geowind.finance.price_paths import price_course
 from geowind.language import ENGLISH, Language
+from geowind.notices import text
 from geowind.report.colours import kind_label
 from geowind.siting.rules import WIND_AREA, kind_counts
 
+PRICE_PATH_LABELS = {"low": text("low prices"), "central": text("central prices"), "high": text("high prices")}
+PRICE_TOLD_AFTER_YEARS = 5
 STRATEGY_LABELS = {
     "repower": "Repower",
     "extend_then_repower": "Run on, then repower",
@@ -66,12 +71,33 @@ def describe_basis(summary: dict[str, Any], say: Language = ENGLISH) -> str:
 
     return say(
         "Market price {price}, auction award {award}, preset {preset}. Rules: {rules}{changed}.",
-        price=price("market_price_eur_mwh"),
+        price=_price_course(summary, say) or price("market_price_eur_mwh"),
         award=price("award_eur_mwh"),
         preset=economics["preset"],
         rules=say(summary["rule_set"]),
         changed=say(", with changes") if summary["settings"]["rules"]["distances"] else "",
     )
+
+
+def _price_course(summary: dict[str, Any], say: Language) -> str:
+    """Empty where the price follows no path. A path's first year alone would mislead."""
+    economics = summary["settings"]["economics"]
+    if not economics.get("market_price_path"):
+        return ""
+    first_year = summary["year"]
+    later_year = first_year + PRICE_TOLD_AFTER_YEARS
+    later = economics["market_price_eur_mwh"] * price_course(
+        economics["market_price_path"], economics["market_price_growth"], first_year, np.array(later_year)
+    )
+    course = say(
+        "{first} EUR/MWh in {first_year} and {later} in {later_year}",
+        first=say.number(economics["market_price_eur_mwh"]),
+        first_year=first_year,
+        later=say.number(float(later)),
+        later_year=later_year,
+    )
+    scenario = economics.get("market_price_scenario")
+    return f"{course} ({say(PRICE_PATH_LABELS[scenario])})" if scenario else course
 
 
 def describe_unchecked(unchecked: pd.Series, of_new: pd.Series, say: Language) -> str:

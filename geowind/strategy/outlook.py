@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geowind.finance.funding import FundingLaw
+from geowind.finance.price_paths import price_course
 from geowind.finance.tax import german_tax_rate
 from geowind.strategy.economics import Economics, look_up
 from geowind.strategy.risk import RiskDraws
@@ -28,14 +29,8 @@ class Outlook:
         return amount * (1.0 + growth) ** (np.asarray(years) - self.year)
 
     def price_path(self, years: Ints) -> Floats:
-        """The market price of each draw and calendar year, as a multiple of the first year's expected one.
-
-        The expected price follows the path's points in straight lines, and grows at a steady rate after the last.
-        """
-        figures = self.economics
-        path = figures.market_price_path or [(self.year, 1.0)]
-        course = look_up(path, years) / look_up(path, np.array(self.year))
-        course = course * (1 + figures.market_price_growth) ** np.maximum(years - max(path[-1][0], self.year), 0)
+        """The market price of each draw and calendar year, as a multiple of the first year's expected one."""
+        course = price_course(self.economics.market_price_path, self.economics.market_price_growth, self.year, years)
         return course * self.risk_draws.price[:, years - self.year + 1]
 
     def with_steady_price(self) -> "Outlook":

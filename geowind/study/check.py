@@ -150,7 +150,8 @@ def _economics(inputs: Inputs) -> tuple[Lines, Lines]:
     economics = inputs.settings.economics
     holds = [
         f"preset {economics.preset}, from {inputs.settings.year} over {counted(economics.horizon_years, 'year')}",
-        f"market price {economics.market_price_eur_mwh:.1f} EUR/MWh, award {economics.award_eur_mwh:.1f} EUR/MWh",
+        f"first year's market price {economics.market_price_eur_mwh:.1f} EUR/MWh, "
+        f"award {economics.award_eur_mwh:.1f} EUR/MWh",
     ]
     if economics.trade_tax_table:
         known = inputs.fleet.turbines["municipality"].isin(read_multipliers(economics.trade_tax_table))

@@ -9,7 +9,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from geowind.errors import InputError
 from geowind.inputs.presets import Figure, preset_price_path, read_market_prices
-from geowind.notices import Text, text
+from geowind.notices import text
 from geowind.strategy.economics import Price, look_up
 
 PRICE = "market_price_eur_mwh"
@@ -48,9 +48,9 @@ def with_price_path(figures: dict[str, Figure], stated: dict[str, Any], year: in
         inflation = stated.get("inflation", figures["economics.inflation"].value)
         inflation = inflation if isinstance(inflation, int | float) else 0.0  # it is refused with the other keys
         path = _shipped(given, inflation, file)
-        origin = text("the {name} path: futures, then published scenarios", name=Text(given))
+        origin = text("futures, then published scenarios, times wind's falling share of the base price")
         found = {
-            PATH: Figure(path, "source", origin),
+            PATH: Figure(path, "assumption", origin),
             GROWTH: Figure(inflation, "assumption", text("follows inflation")),
         }
         stated[NAME] = given

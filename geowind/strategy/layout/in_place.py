@@ -106,7 +106,7 @@ class InPlace:
         return Plan(choice, built, verdicts, scored)
 
     def _why_not(self, siting: Siting) -> list[Text | None]:
-        hemmed_in = ~self._clear.all(axis=(1, 2)) & ~self._under(siting).allowed.any(axis=(1, 2))
+        hemmed_in = np.asarray(~self._clear.all(axis=(1, 2)) & ~self._under(siting).allowed.any(axis=(1, 2)))
         too_near = text("a permitted turbine is too near for a new one here")
         return [
             text("no new turbine fits here ({why})", why=why) if why else too_near if hemmed else None
