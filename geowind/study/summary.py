@@ -92,6 +92,8 @@ def _versions() -> dict[str, str]:
 def totals_of(decision: Decision) -> dict[str, Any]:
     turbines = decision.turbines
     new = decision.new_turbines
+    buildable = decision.plan.buildable
+    assert buildable is not None
 
     def of(rows: pd.DataFrame) -> dict[str, Any]:
         return {
@@ -107,6 +109,7 @@ def totals_of(decision: Decision) -> dict[str, Any]:
         "gain_eur": round(float(turbines["gain_eur"].sum())),
         "allowed_in_place": int(turbines["allowed_in_place"].sum()),
         "strategies": {strategy: of(turbines[turbines["strategy"] == strategy]) for strategy in STRATEGIES},
+        "buildable": {"turbines": buildable.parent.size, "rated_mw": round(float(turbines["buildable_mw"].sum()), 3)},
         "new": {
             **of(new),
             "provisional": int(new["provisional"].sum()),
@@ -115,8 +118,16 @@ def totals_of(decision: Decision) -> dict[str, Any]:
                 new["provisional"].any() or new["crowded"].any() or WIND_AREA in kind_counts(new["unchecked"])
             ),
         },
+        "likely": likely_totals(decision),
         "dismantled_by_year": {str(year): int(count) for year, count in dismantled.items()},
     }
+
+
+def likely_totals(decision: Decision) -> dict[str, Any]:
+    """What the forecast expects by 1 January of the horizon's year."""
+    last = decision.totals_by_year.iloc[-1]
+    figures = last.filter(regex="^likely_").round(3)
+    return {"year": int(last["year"])} | {name.removeprefix("likely_"): float(one) for name, one in figures.items()}
 
 
 def _rounded(figure: float) -> float | None:

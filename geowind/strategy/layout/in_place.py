@@ -15,6 +15,7 @@ from geowind.siting.distance import neighbour_distance_m
 from geowind.siting.rules import distinct_rows
 from geowind.siting.screening import Siting
 from geowind.strategy.building_table import BuildingTable
+from geowind.strategy.layout.buildable import with_room_in_place
 from geowind.strategy.layout.eligibility import years_to_screen
 from geowind.strategy.layout.plan import (
     Built,
@@ -59,7 +60,7 @@ class InPlace:
         sites = Sites(economics.old, economics.new, np.asarray(allowed.any(axis=0)))
         found = decide_all(sites, economics.outlook, economics.risk, self._progress, cases, stage)
         for siting, rows in zip(sitings, case_of, strict=True):
-            yield self._plan(siting, found.take(rows))
+            yield with_room_in_place(self._plan(siting, found.take(rows)), self._rotors, siting)
 
     def changes(self, siting: Siting, plan: Plan, outlooks: Sequence[Outlook]) -> list[dict[str, Any]]:
         assert plan.scored is not None
@@ -105,7 +106,7 @@ class InPlace:
         return Plan(choice, built, verdicts, scored)
 
     def _why_not(self, siting: Siting) -> list[Text | None]:
-        hemmed_in = ~self._clear.all(axis=(1, 2)) & ~self._under(siting).allowed.any(axis=(1, 2))
+        hemmed_in = np.asarray(~self._clear.all(axis=(1, 2)) & ~self._under(siting).allowed.any(axis=(1, 2)))
         too_near = text("a permitted turbine is too near for a new one here")
         return [
             text("no new turbine fits here ({why})", why=why) if why else too_near if hemmed else None
