@@ -19,6 +19,7 @@ from rich.text import Text
 from geowind.errors import counted
 from geowind.notices import Notice, Severity, notice_of
 from geowind.report import wording
+from geowind.report.answers import Answer, answers, describe_likely
 from geowind.report.card import Card
 from geowind.report.homes import describe_receptors
 from geowind.report.page import Page
@@ -169,11 +170,20 @@ def show_results(summary: dict[str, Any], folder: Path) -> None:
     ]
     console.print(f"\n{summary['name']}, from {summary['year']}", style="bold")
     _show_table(pd.DataFrame(rows, columns=["Strategy", "Turbines", "MW today", "GWh a year"]))
-    console.print(wording.describe_new(summary))
+    console.print("New turbines", style="bold")
+    _show_answers(answers(totals))
+    console.print(f"\n{describe_likely(totals['likely'])}")
     console.print(wording.describe_land(totals["land"]))
     console.print(wording.describe_basis(summary))
     console.print(f"{len(summary['assumptions'])} figures are assumptions, listed on the map.")
     console.print(f"\nOpen {folder / 'map.html'}. The tables lie beside it.")
+
+
+def _show_answers(found: Sequence[Answer]) -> None:
+    table = Table.grid(Column(), Column(justify="right", style="bold", no_wrap=True), Column(), padding=(0, 2))
+    for question, figure, remark in found:
+        table.add_row(f" {question}", figure, remark)
+    _console().print(table)
 
 
 def show_card(card: Card) -> None:

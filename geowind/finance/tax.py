@@ -7,7 +7,6 @@ broadcasts them over all others.
 from typing import Any
 
 import numba
-import numpy as np
 
 from geowind.compiled import broadcast
 from geowind.units import Floats

@@ -12,6 +12,7 @@ import pandas as pd
 
 from geowind.language import Language
 from geowind.report import card, colours, wording
+from geowind.report.answers import answers, describe_likely
 from geowind.report.homes import NoiseMap, homes_data, homes_key
 from geowind.report.leaflet import Backdrop, leaflet_page
 from geowind.report.packing import Changes, Phrases, pack
@@ -27,6 +28,7 @@ CLAUSES = 10
 BETWEEN_CLAUSES = re.compile(r"(?<=[,:;] )|(?<= \()")
 NEVER, IF_FAR_ENOUGH, ALWAYS = range(3)
 _CHARTED = ("rated_mw", "new_mw", "net_gwh", "new_gwh")
+_WITH_RANGE = ("", "_low", "_high")
 _AREA_FIGURES = {
     "turbines_before": 1,
     "turbines_after": 1,
@@ -34,6 +36,10 @@ _AREA_FIGURES = {
     "mw_after": 10,
     "gwh_before": 10,
     "gwh_after": 10,
+    "dismantled": 1,
+    "buildable_mw": 10,
+    "built_mw": 10,
+    **{f"likely_{name}{ending}": 10 for name in ("new_mw", "gone") for ending in _WITH_RANGE},
 }
 
 
@@ -103,7 +109,12 @@ def draw_map(own: SliderStep, others: Iterable[SliderStep], setting: MapSetting)
         "years": list(years),
         "cardsPerPage": CARDS_PER_PAGE,
         "words": _words(say),
-        "colours": {"new": colours.NEW_COLOUR, "land": colours.LAND_COLOUR},
+        "colours": {
+            "new": colours.NEW_COLOUR,
+            "land": colours.LAND_COLOUR,
+            "likely": colours.LIKELY_COLOUR,
+            "buildable": colours.BUILDABLE_COLOUR,
+        },
         "phrases": phrases.texts(),
     }
     pages = [slice(first, first + CARDS_PER_PAGE) for first in range(0, len(turbines), CARDS_PER_PAGE)]
@@ -155,12 +166,18 @@ class _Encoded:
             "span": wording.describe_span(step.distances_m, say) if step.in_tip_heights else "",
             "inTipHeights": step.in_tip_heights,
             "headline": wording.headline(totals, int(step.by_year["year"].iloc[-1]), say),
-            "built": wording.describe_new({"totals": totals}, say),
+            "answers": answers(totals, say),
+            "likely": describe_likely(totals["likely"], say),
             "unchecked": wording.describe_unchecked(turbines["unchecked"], new["unchecked"], say),
             "strategies": [
                 [say.number(g["turbines"]), say.number(g["rated_mw"], 1)] for g in totals["strategies"].values()
             ],
             "newMw": totals["new"]["rated_mw"],
+            "buildableMw": totals["buildable"]["rated_mw"],
+            "course": {
+                "new": _course(step.by_year["new_mw"], step.by_year, "likely_new_mw"),
+                "gone": _course(step.by_year["dismantled_mw"].cumsum(), step.by_year, "likely_gone_mw"),
+            },
             **{name: [totals.get(name, 0), *step.by_year[name].round(3)] for name in _CHARTED},
         }
         columns = {
@@ -180,6 +197,11 @@ class _Encoded:
             pd.DataFrame(drawn),
             step.by_area,
         )
+
+
+def _course(pays_mw: pd.Series, by_year: pd.DataFrame, likely: str) -> dict[str, list[float]]:
+    columns = {"pays": pays_mw} | {f"likely{ending}": by_year[likely + ending] for ending in _WITH_RANGE}
+    return {name: column.round(3).tolist() for name, column in columns.items()}
 
 
 def _numbers(cells: card.Cells, phrases: Phrases) -> dict[str, Ints]:
@@ -235,6 +257,15 @@ def _words(say: Language) -> dict[str, Any]:
         "old": say("old"),
         "new": say("new"),
         "today": say("Today"),
+        "buildable": say("Can be built"),
+        "pays": say("Pays"),
+        "likely": say("Likely"),
+        "by": say("By {year}"),
+        "span": say("{low} to {high}"),
+        "newMw": say("New MW"),
+        "gone": say("Turbines gone"),
+        "inEightOfTen": say("in eight of ten cases"),
+        "asPays": say("If owners do what pays"),
         "areaRows": [say("Turbines"), "MW", say("GWh a year")],
         "typed": {
             "title": say("{kind}: {metres} m"),

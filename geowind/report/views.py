@@ -15,6 +15,7 @@ from geowind.report.wording import STRATEGY_LABELS
 from geowind.units import Ints
 
 VALUE_BREAKS_EUR = (0, 100_000, 500_000, 1_000_000, 2_000_000, 5_000_000)
+CHANCE_BREAKS = (0.1, 0.25, 0.5, 0.75)
 GREY = STRATEGY_COLOURS["funded"]
 PALE_BLUE = "#a8d5f2"
 # The rest of Okabe and Ito's palette.
@@ -35,6 +36,7 @@ def views(turbines: pd.DataFrame, years: range, slid: str | None, say: Language)
     """`slid` is the kind whose distance the slider changes."""
     return {
         "strategy": _strategy(say),
+        "chance": _chance(years[-1], say),
         "value": _value(say),
         "wind": _wind(turbines, say),
         "rule": _rule(turbines, slid, say),
@@ -54,6 +56,22 @@ def _strategy(say: Language) -> View:
         [say(label) for label in STRATEGY_LABELS.values()],
         [STRATEGY_COLOURS[name] for name in STRATEGY_LABELS],
         lambda turbines: pd.Index(STRATEGY_LABELS).get_indexer(turbines["strategy"]),
+    )
+
+
+def _chance(year: int, say: Language) -> View:
+    """The likeliest come first, as the first classes are drawn on top."""
+
+    def classes(turbines: pd.DataFrame) -> Ints:
+        chance = turbines["chance_repowered"].to_numpy()
+        return len(CHANCE_BREAKS) - np.digitize(chance, CHANCE_BREAKS) + (chance == 0)
+
+    return View(
+        say("Chance"),
+        say("Chance of being repowered by {year}", year=year),
+        [*reversed(_ranges([say.share(chance) for chance in CHANCE_BREAKS], say)), say("No chance")],
+        [*_shades("RdPu_r", len(CHANCE_BREAKS) + 1), GREY],
+        classes,
     )
 
 

@@ -44,19 +44,6 @@ def headline(totals: dict[str, Any], last_year: int, say: Language) -> str:
     )
 
 
-def describe_new(summary: dict[str, Any], say: Language = ENGLISH) -> str:
-    new = summary["totals"]["new"]
-    if not new["turbines"]:
-        return say("No new turbines are built.")
-    size = say(
-        "{turbines} with {mw} MW and {gwh} GWh a year",
-        turbines=say.counted(new["turbines"], "new turbine"),
-        mw=say.number(new["rated_mw"]),
-        gwh=say.number(new["net_gwh"]),
-    )
-    return say("At most {size} (an upper bound).", size=size) if new["upper_bound"] else f"{size}."
-
-
 def describe_basis(summary: dict[str, Any], say: Language = ENGLISH) -> str:
     economics = summary["settings"]["economics"]
 
@@ -155,9 +142,10 @@ def sweep_table(steps: pd.DataFrame) -> pd.DataFrame:
     }
     if "value_eur" in steps:
         columns |= {
-            "New turbines": steps["new_turbines"].map("{:,}".format),
-            "New MW": steps["new_mw"].map("{:,.0f}".format),
-            "New GWh": steps["new_gwh"].map("{:,.0f}".format),
+            "MW can be built": steps["buildable_mw"].map("{:,.0f}".format),
+            "MW pay": steps["new_mw"].map("{:,.0f}".format),
+            "MW likely": steps["likely_new_mw"].map("{:,.0f}".format),
+            "GWh pay": steps["new_gwh"].map("{:,.0f}".format),
             "Million EUR": (steps["value_eur"] / 1e6).map("{:,.1f}".format),
         }
     return pd.DataFrame({label: values.map("{:,g}".format), **columns})

@@ -12,8 +12,9 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from geowind.language import Language
+from geowind.report.answers import answers
 from geowind.report.files import plain
-from geowind.report.wording import STRATEGY_LABELS, describe_basis, describe_land, describe_new
+from geowind.report.wording import STRATEGY_LABELS, describe_basis, describe_land
 
 # By the end of a column's name. The first that fits is taken.
 _NUMBER_FORMATS = {
@@ -99,7 +100,13 @@ def _write_summary(book: xlsxwriter.Workbook, summary: dict[str, Any], by_year: 
     paragraphs(describe_basis(summary, say))
     groups = {say(STRATEGY_LABELS[name]): group for name, group in totals["strategies"].items()} | {say("All"): totals}
     table(say("Strategy"), ([label, g["turbines"], g["rated_mw"], g["net_gwh"]] for label, g in groups.items()))
-    paragraphs("", describe_new(summary, say), describe_land(totals["land"], say))
+    paragraphs(
+        "",
+        say("New turbines"),
+        *(answer.sentence for answer in answers(totals, say)),
+        "",
+        describe_land(totals["land"], say),
+    )
     table(say("Year"), by_year[["year", "turbines", "rated_mw", "net_gwh"]].round(3).astype(object).to_numpy())
     next(rows)
     _write_row(sheet, next(rows), [say("Read before quoting")], header)

@@ -107,9 +107,18 @@ def by_area(turbines: pd.DataFrame, new: pd.DataFrame, course: Years, boundaries
     municipality = np.append(turbines["municipality"], turbines.set_index("id")["municipality"][new["replaces"]])
     names, keys = areas_of(lon, lat, municipality, boundaries)
     middles = pd.DataFrame({"lon": lon, "lat": lat}).groupby([names, keys]).mean()
-    return (
-        _before_and_after([names, keys], turbines, course).assign(**middles).rename_axis(["area", "key"]).reset_index()
-    )
+    table = _before_and_after([names, keys], turbines, course).assign(**middles)
+    by_part = _before_and_after([np.append(turbines["farm"], new["farm"]), names, keys], turbines, course)
+    table["buildable_mw"] = _buildable_across_borders(by_part).groupby(level=[1, 2]).sum()
+    return table.rename_axis(["area", "key"]).reset_index()
+
+
+def _buildable_across_borders(by_part: pd.DataFrame) -> pd.Series:
+    """By (farm, area). Where more pays in an area than its old turbines' share, the rest of the farm gives that up."""
+    surplus_mw = by_part["buildable_mw"] - by_part["built_mw"]
+    spare_mw = surplus_mw.clip(lower=0)
+    kept = surplus_mw.groupby(level=0).transform("sum") / spare_mw.groupby(level=0).transform("sum")
+    return by_part["built_mw"] + spare_mw * kept.clip(0, 1).fillna(0)
 
 
 def areas_of(lon: Floats, lat: Floats, municipality: np.ndarray, boundaries: Boundaries | None) -> list[np.ndarray]:
@@ -136,6 +145,7 @@ def _before_and_after(group: np.ndarray | list[np.ndarray], turbines: pd.DataFra
         "gwh_after": course.net_mwh[-1] / 1000,
         "dismantled": old & ~after,
         "built": ~old,
+        "built_mw": ~old * course.rated_kw / 1000,
         "buildable_mw": np.pad(turbines["buildable_mw"], (0, (~old).sum())),
     }
     return pd.DataFrame(columns).groupby(group).sum()

@@ -45,8 +45,9 @@ def _about_real_projects(new: pd.DataFrame, settings: Settings) -> Iterator[Noti
     if len(new) and settings.repowering.layout == "farm":
         yield warning(
             "capacity_is_potential",
-            "The new turbines are what could be built and would pay, and no forecast. Where geowind had few or no "
-            "layers, owners really built little more than half of its capacity.",
+            "The new turbines on the map and in the tables are those that pay. To say what will happen, quote the "
+            "likely figure. Where geowind had few or no layers, owners who repowered built little more than half of "
+            "what it found to pay.",
         )
 
 

@@ -91,7 +91,7 @@ class Results:
                 "results.gpkg": partial(write_geopackage, layers, notes(self._unworded_summary, say), say=say),
                 "results.xlsx": partial(write_workbook, tables, self._unworded_summary, say),
                 "map.html": lambda path: path.write_text(page, encoding="utf-8"),
-                "report.html": run_page(self.summary, self.sensitivity).write,
+                "report.html": run_page(self.summary, self.sensitivity, self.totals_by_year).write,
                 **(
                     {}
                     if self.sweep is None

@@ -31,6 +31,18 @@ def table_of(totals):
     return {name: [f"{g['turbines']:,}", f"{g['rated_mw']:,.1f}"] for name, g in totals["strategies"].items()}
 
 
+def figures_on(page):
+    return [
+        float(text.removesuffix(" MW").replace(",", "")) for text in page.locator("#answers strong").all_inner_texts()
+    ]
+
+
+def figures_of(totals):
+    return pytest.approx(
+        [totals["buildable"]["rated_mw"], totals["new"]["rated_mw"], totals["likely"]["new_mw"]], abs=0.5
+    )
+
+
 def key_on(page):
     return dict(line.split("\n") for line in page.locator("#key li").all_inner_texts())
 
@@ -59,8 +71,12 @@ def test_the_first_screen_answers_the_question(demo, visit):
     assert page.locator("#charts .figure").all_text_contents()[1::2] == [
         f"{last[n]:,.0f}" for n in ("rated_mw", "net_gwh")
     ]
+    assert figures_on(page) == figures_of(summary["totals"])
+    assert set(page.locator("#course-new text[fill]").all_text_contents()) == {
+        f"{last[name]:,.0f}" for name in ("new_mw", "likely_new_mw")
+    }
     assert "Weather radars" in page.inner_text(".caveat")
-    for part in ("#legend", "#charts", ".caveat", "#slider", ".leaflet-control-scale"):
+    for part in ("#answers", "#legend", "#course", ".caveat", "#slider", ".leaflet-control-scale"):
         place = page.locator(part).bounding_box()
         assert place["y"] + place["height"] <= page.viewport_size["height"]
     assert "old_opex_eur_kw" in page.text_content("#assumptions")
@@ -80,11 +96,30 @@ def test_each_step_of_the_slider_equals_a_run_with_that_rule(farms, tmp_path, vi
         alone = load_study(farms, given | {"rules.distances.residential": rule}).run()
         new = alone.summary["totals"]["new"]
         assert table_on(page) == table_of(alone.summary["totals"])
-        size = f"with {new['rated_mw']:,.0f} MW and {new['net_gwh']:,.0f} GWh" if new["turbines"] else "No new"
-        assert size in page.inner_text("#built")
+        size = f"with {new['net_gwh']:,.0f} GWh" if new["turbines"] else "no new turbine"
+        assert size in page.locator("#answers p").nth(1).inner_text()
+        assert figures_on(page) == figures_of(alone.summary["totals"])
         card.get_by_text(alone.turbines["reason"][1], exact=True).wait_for(timeout=3000)
         seen.add(size)
     assert len(seen) >= 3
+
+
+def test_the_chances_and_a_municipality_show_the_forecast(demo, visit):
+    page = visit(demo / "results/map.html")
+    chance = pd.read_csv(demo / "results/turbines.csv")["chance_repowered"]
+    page.get_by_text("Chance", exact=True).click()
+    counts = key_on(page)
+    assert int(counts["No chance"]) == (chance == 0).sum()
+    assert int(counts["25% to 50%"]) == chance.between(0.25, 0.5, "left").sum()
+
+    area = pd.read_csv(demo / "results/totals_by_area.csv").set_index("area").loc["Middle"]
+    card = found(page, "Middle")
+    card.wait_for()
+    rows = [line.split("\t") for line in card.locator("table").first.locator("tbody tr").all_inner_texts()]
+    expected_mw = area[["buildable_mw", "built_mw", "likely_new_mw"]].tolist()
+    assert [float(row[1]) for row in rows[:3]] == pytest.approx(expected_mw, abs=0.06)
+    expected_mw = area[["likely_new_mw_low", "likely_new_mw_high"]].tolist()
+    assert [float(end) for end in rows[3][1].split(" to ")] == pytest.approx(expected_mw, abs=0.6)
 
 
 def test_a_typed_distance_equals_the_rules_command(farms, tmp_path, visit):

@@ -124,6 +124,18 @@ def test_turbines_outside_the_region_stay_and_one_beside_a_house_has_no_room(tmp
     assert "crowded" in offences(layouts[0], results.turbines, [], shapely.points(layouts[0][["lon", "lat"]][:1]))
 
 
+def test_an_area_can_build_at_least_what_pays_in_it(tmp_path):
+    """All old turbines stand in the west, and new ones spread over the border."""
+    study = write_farm(tmp_path, GRID)
+    halves = [box(-3000, -3000, 720, 3000), box(720, -3000, 4000, 3000)]
+    write_shapes(tmp_path / "towns.gpkg", halves, name=["West", "East"])
+    results = run(study, RICH | {"boundaries.path": "towns.gpkg"})
+    areas = results.totals_by_area.set_index("area")
+    assert areas.loc["East", "buildable_mw"] == areas.loc["East", "built_mw"] > 0
+    assert areas.loc["West", "buildable_mw"] >= areas.loc["West", "built_mw"] - 1e-9
+    assert areas["buildable_mw"].sum() == pytest.approx(results.summary["totals"]["buildable"]["rated_mw"])
+
+
 def test_in_place_it_is_the_greatest_rating_on_each_allowed_spot(study):
     small = {"rated_kw": 3000, "rotor_diameter_m": 110, "hub_height_m": 100}
     large = {"rated_kw": 5000, "rotor_diameter_m": 150, "hub_height_m": 120}

@@ -96,7 +96,22 @@ class Totals {
       return { cells: [words.areaRows[at], ...["before", "after"].map((when) => shown(this.figure(`${name}_${when}`, row)))] };
     });
     const box = element("div", "", "turbine");
-    box.append(element("h2", areas.names[row]), table(["", words.today, `${years.at(-1)}`], rows));
+    box.append(element("h2", areas.names[row]), this.answers(row), table([words.asPays, words.today, `${years.at(-1)}`], rows));
     return box;
+  }
+
+  answers(row) {
+    const { words, years } = this.data;
+    const tenths = (name, decimals = 1) => number(this.figure(name, row) / 10, decimals);
+    const span = (name) => fill(words.span, { low: tenths(`${name}_low`, 0), high: tenths(`${name}_high`, 0) });
+    const rows = [
+      [words.buildable, tenths("buildable_mw"), ""],
+      [words.pays, tenths("built_mw"), number(this.figure("dismantled", row))],
+      [words.likely, tenths("likely_new_mw"), tenths("likely_gone")],
+      [words.inEightOfTen, span("likely_new_mw"), span("likely_gone")],
+    ];
+    const result = table([fill(words.by, { year: `${years.at(-1)}` }), words.newMw, words.gone], rows.map((cells) => ({ cells })));
+    result.rows[rows.length].className = "quiet";
+    return result;
   }
 }

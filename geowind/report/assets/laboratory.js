@@ -1,15 +1,19 @@
 
 // The slider only picks among the steps that Python decided. `pick` gets a step's number.
-function offerSlider({ steps, colours }, pick) {
+function offerSlider({ steps, colours, words }, pick) {
   const slider = $("slider");
   if (!slider) return () => {};
   const buttons = [...document.querySelectorAll("[data-step]")];
   const numbers = steps.map((_, at) => at).filter((at) => !buttons.some((button) => +button.dataset.step === at));
-  const most = Math.max(...numbers.map((at) => steps[at].newMw), 1e-9);
+  const most = Math.max(...numbers.map((at) => steps[at].buildableMw), 1e-9);
+  const figures = ({ answers }) => [words.buildable, words.pays, words.likely].map((word, at) => `${word} ${answers[at][1]}`.replaceAll(" ", "\u00a0")).join(" · ");
+  // Each bar is what can be built, and its foot is what pays.
   const bars = numbers.map((at) => {
-    const bar = swatch(colours.new, "bar");
-    bar.style.height = `${(100 * steps[at].newMw) / most}%`;
-    bar.title = `${steps[at].label}: ${number(steps[at].newMw)} MW`;
+    const { buildableMw, newMw, label } = steps[at];
+    const paying = `${(100 * newMw) / (buildableMw || 1)}%`;
+    const bar = swatch(`linear-gradient(to top, ${colours.new} ${paying}, ${colours.buildable} ${paying})`, "bar");
+    bar.style.height = `${(100 * buildableMw) / most}%`;
+    bar.title = `${label}: ${figures(steps[at])}`;
     return bar;
   });
   $("bars").append(...bars);
@@ -21,7 +25,7 @@ function offerSlider({ steps, colours }, pick) {
 
   return (step) => {
     $("picked").textContent = steps[step].label;
-    $("picked-mw").textContent = number(steps[step].newMw);
+    $("picked-mw").textContent = figures(steps[step]);
     const metres = steps[step].metres ?? +slider.dataset.own;
     if (metres) slider.value = metres;
     slider.classList.toggle("idle", !numbers.includes(step));

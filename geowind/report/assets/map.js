@@ -66,7 +66,11 @@ withMap((atlas, data) => {
 
   function showStep(at) {
     const step = data.steps[(state.step = at)];
-    for (const name of ["headline", "built", "unchecked"]) $(name).textContent = step[name];
+    for (const name of ["headline", "likely", "unchecked"]) $(name).textContent = step[name];
+    document.querySelectorAll("#answers p").forEach(({ children }, answer) => {
+      step.answers[answer].forEach((text, part) => (children[part].textContent = text));
+    });
+    for (const name of ["new", "gone"]) $(`course-${name}`).replaceChildren(courseChart(data, step, name));
     $("trial").hidden = $("own-notes").hidden = at === 0;
     $("trial-distance").textContent = step.label;
     $("span").textContent = step.span && `(${step.span})`;

@@ -5,11 +5,13 @@ from typing import Any
 import pandas as pd
 
 from geowind.report import wording
-from geowind.report.charts import BLUE, ORANGE, chart, legend
+from geowind.report.answers import answers, describe_likely
+from geowind.report.charts import BLUE, GREY, ORANGE, chart, legend
+from geowind.report.colours import LIKELY_COLOUR, NEW_COLOUR
 from geowind.report.page import Page, Part
 
 
-def run_page(summary: dict[str, Any], sensitivity: pd.DataFrame) -> Page:
+def run_page(summary: dict[str, Any], sensitivity: pd.DataFrame, by_year: pd.DataFrame) -> Page:
     totals = summary["totals"]
     base = sensitivity.iloc[0]
     changes = sensitivity.iloc[1:]
@@ -26,12 +28,18 @@ def run_page(summary: dict[str, Any], sensitivity: pd.DataFrame) -> Page:
         title=f"{summary['name']}: what moves the result",
         lead=wording.describe_basis(summary),
         facts=[
-            ("Turbines", f"{totals['turbines']:,}"),
+            *((answer.question, answer.figure) for answer in answers(totals)),
+            ("Turbines today", f"{totals['turbines']:,}"),
             ("Expected value", wording.money(totals["value_eur"], "EUR")),
             ("Gain over shutting down", wording.money(totals["gain_eur"], "EUR")),
         ],
         warnings=summary["warnings"],
         parts=[
+            Part(
+                "New turbines: what can be built, what pays, and what is likely",
+                " ".join(answer.sentence for answer in answers(totals)) + f" {describe_likely(totals['likely'])}",
+                _course(by_year, totals["buildable"]["rated_mw"]),
+            ),
             Part(
                 "The fleet's value",
                 "One input is changed at a time, and each turbine's strategy is chosen again.",
@@ -45,6 +53,19 @@ def run_page(summary: dict[str, Any], sensitivity: pd.DataFrame) -> Page:
             ),
         ],
     )
+
+
+def _course(by_year: pd.DataFrame, buildable_mw: float) -> Any:
+    figure, axes = chart("", "MW of new turbines", whole_x=True)
+    years = by_year["year"]
+    axes.axhline(buildable_mw, color=GREY, linestyle="--", label="Can be built")
+    axes.bar(years, by_year["new_mw"], 0.8, color=NEW_COLOUR, label="Pays")
+    axes.plot(years, by_year["likely_new_mw"], "o-", color=LIKELY_COLOUR, markersize=4, label="Likely")
+    low, high = by_year["likely_new_mw_low"], by_year["likely_new_mw_high"]
+    axes.fill_between(years, low, high, color=LIKELY_COLOUR, alpha=0.25, lw=0, zorder=2, label="Eight of ten cases")
+    axes.set_ylim(0, 1.05 * max(buildable_mw, high.max(), 1))
+    legend(axes)
+    return figure
 
 
 def _tornado(rows: pd.DataFrame, effect: pd.Series, label: str, whole: bool = False) -> Any:

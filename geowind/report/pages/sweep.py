@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from geowind.report import wording
 from geowind.report.charts import BLUE, GREEN, GREY, ORANGE, SKY, chart, legend
-from geowind.report.colours import STRATEGY_COLOURS
+from geowind.report.colours import LIKELY_COLOUR, NEW_COLOUR, STRATEGY_COLOURS
 from geowind.report.page import Page, Part
 
 
@@ -63,9 +63,16 @@ def _decisions(steps: pd.DataFrame, label: str, x: pd.Series) -> Iterator[Part]:
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     yield Part("Strategies", "", _finished(figure, axes, columns=5))
 
-    figure, axes = chart(label, "MW, and GWh a year")
-    axes.plot(x, steps["new_mw"], "o-", color=BLUE, label="MW", markersize=4, clip_on=False)
-    axes.plot(x, steps["new_gwh"], "o-", color=GREEN, label="GWh a year", markersize=4, clip_on=False)
+    figure, axes = chart(label, "MW")
+    lines = {
+        "buildable_mw": ("Can be built", GREY),
+        "new_mw": ("Pays", NEW_COLOUR),
+        "likely_new_mw": ("Likely", LIKELY_COLOUR),
+    }
+    for column, (words, colour) in lines.items():
+        axes.plot(x, steps[column], "o-", color=colour, label=words, markersize=4, clip_on=False)
+    low, high = steps["likely_new_mw_low"], steps["likely_new_mw_high"]
+    axes.fill_between(x, low, high, color=LIKELY_COLOUR, alpha=0.25, lw=0, label="Eight of ten cases")
     unsure = "An upper bound: for some, the settlement distance could not be checked." * bool(
         steps["new_provisional"].any()
     )
