@@ -19,7 +19,7 @@ from rich.text import Text
 from geowind.errors import counted
 from geowind.notices import Notice, Severity, notice_of
 from geowind.report import wording
-from geowind.report.answers import Answer, answers, describe_likely
+from geowind.report.answers import Answer, answers, describe_likely, describe_permitted
 from geowind.report.card import Card
 from geowind.report.homes import describe_receptors
 from geowind.report.page import Page
@@ -172,6 +172,8 @@ def show_results(summary: dict[str, Any], folder: Path) -> None:
     _show_table(pd.DataFrame(rows, columns=["Strategy", "Turbines", "MW today", "GWh a year"]))
     console.print("New turbines", style="bold")
     _show_answers(answers(totals))
+    if permitted := describe_permitted(summary["permitted"]):
+        console.print(f" {permitted}")
     console.print(f"\n{describe_likely(totals['likely'])}")
     console.print(wording.describe_land(totals["land"]))
     console.print(wording.describe_basis(summary))

@@ -54,6 +54,16 @@ def describe_likely(likely: dict[str, Any], say: Language = ENGLISH) -> str:
     )
 
 
+def describe_permitted(permitted: dict[str, Any], say: Language = ENGLISH) -> str:
+    """Empty if no old turbine has a known successor."""
+    if not permitted["successors"]["turbines"]:
+        return ""
+    return say(
+        "Successors with {mw} MW already hold a permit. They count only in what is likely.",
+        mw=say.number(permitted["successors"]["rated_mw"]),
+    )
+
+
 def _paying(new: dict[str, Any], say: Language) -> str:
     if not new["turbines"]:
         return say("no new turbine")

@@ -70,6 +70,7 @@ def lasting_cells(turbines: pd.DataFrame, say: Language) -> Cells:
 def decided_cells(turbines: pd.DataFrame, year: int, say: Language) -> Cells:
     """`year` is the study's first."""
     rivals = turbines[[f"value_{option}_eur" for option in OPTIONS]].notna().sum(axis=1) > 1
+    rivals &= _is_open(turbines)
     confidence = _each(
         turbines["confidence"].round(2).where(rivals),
         lambda share: say("It is the best option in {share} of futures.", share=say.share(share)),
@@ -139,10 +140,17 @@ def _wind_facts(turbines: pd.DataFrame, say: Language) -> list[Texts]:
     ]
 
 
+def _is_open(turbines: pd.DataFrame) -> pd.Series:
+    """Whether there is still a choice, as no permitted turbine replaces it. Earlier results lack the column."""
+    return turbines.get("known_successor_year", pd.Series(np.nan, turbines.index)).isna()
+
+
 def _close_call(turbines: pd.DataFrame, say: Language) -> Texts:
     values = turbines[[f"value_{option}_eur" for option in OPTIONS]].round().fillna(-np.inf).to_numpy()
     second, best = np.sort(values)[:, -2:].T
-    lead = pd.Series(best - second).where(lambda lead: lead < CLOSE_CALL * np.abs(best))
+    lead = pd.Series(best - second).where(
+        lambda lead: (lead < CLOSE_CALL * np.abs(best)) & _is_open(turbines).to_numpy()
+    )
     return _each(_digits(lead, 1), lambda eur: say("A close call: it leads by about {euros}.", euros=say.euros(eur)))
 
 
@@ -204,7 +212,7 @@ def _rules(turbines: pd.DataFrame, title: Texts, say: Language) -> Cells:
         verdicts = [say("blocks"), say("review"), say("not checked"), "✓", ""]
         verdict = Texts(np.select([blocked, review, unchecked, required_m.notna()], range(4), 4), verdicts)
         needed = _each(np.ceil(required_m.round(3)), partial(_needed, kind, say))
-        whole_m = np.where(unchecked & np.isinf(found_m), _UNKNOWN, whole_metres(found_m.to_numpy()))
+        whole_m = np.where(unchecked & ~np.isfinite(found_m), _UNKNOWN, whole_metres(found_m.to_numpy()))
         found = _each(pd.Series(whole_m), partial(_found, say))
         cells |= _numbered(f"rule.{number}", [_all(turbines, say(kind_label(kind))), needed, found, verdict])
         cells[f"rule.{number}.mark"] = _marks(blocked)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from geowind.language import Language
 from geowind.report import card, colours, wording
-from geowind.report.answers import answers, describe_likely
+from geowind.report.answers import answers, describe_likely, describe_permitted
 from geowind.report.homes import NoiseMap, homes_data, homes_key
 from geowind.report.leaflet import Backdrop, leaflet_page
 from geowind.report.packing import Changes, Phrases, pack
@@ -135,6 +135,7 @@ def draw_map(own: SliderStep, others: Iterable[SliderStep], setting: MapSetting)
         setting=setting,
         summary=setting.summary,
         steps=data["steps"],
+        permitted=describe_permitted(setting.summary["permitted"], say),
         views=shown,
         years=years,
         zones=zones.to_dict("records"),
@@ -270,7 +271,7 @@ def _words(say: Language) -> dict[str, Any]:
         "typed": {
             "title": say("{kind}: {metres} m"),
             "answer": say("{some} of {all} spots could take a new turbine."),
-            "unchecked": say("For {n} of them the layer does not reach that far."),
+            "unchecked": say("For {n} of them nothing is known that far out."),
             "others": say("Other rules as at {step}."),
             "invalid": say("Type whole metres, from 0 to {most}."),
             "labels": [

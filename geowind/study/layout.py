@@ -9,7 +9,7 @@ import shapely
 from geowind.errors import InputError, suggestion
 from geowind.plane import cartesian_m
 from geowind.siting.formula import Formula
-from geowind.siting.layers import survey
+from geowind.siting.noise import Emitters
 from geowind.siting.rules import WIND_AREA
 from geowind.strategy.layout.acoustics import Acoustics, farm_acoustics
 from geowind.strategy.layout.by_farm import ByFarm
@@ -22,6 +22,7 @@ from geowind.study.homes import Neighbourhood
 from geowind.study.inputs import Inputs
 from geowind.study.settings import Settings
 from geowind.study.stages.energy import Energy
+from geowind.study.stated import survey_positions
 
 
 def layout_method(
@@ -29,7 +30,7 @@ def layout_method(
 ) -> LayoutMethod:
     options = inputs.settings.repowering
     if options.layout == "in_place":
-        return InPlace(energy.table, energy.yields.rotors, economics, inputs.progress)
+        return InPlace(energy.table, energy.yields.rotors, economics, inputs.progress, inputs.permitted.rotors)
     limits: list[LayoutLimit] = [_grid_limit(energy.table, inputs)]
     geometry = fleet_geometry(
         energy.table,
@@ -40,10 +41,13 @@ def layout_method(
         options.main_direction_deg,
         limits,
         inputs.settings.economics.turbulence_charge,
+        inputs.permitted.rotors,
+        inputs.permitted.superseded,
     )
     if neighbourhood:
         geometry = _among_homes(geometry, neighbourhood, energy, inputs.settings)
-    surveys = survey(geometry.positions.lon, geometry.positions.lat, inputs.layers, inputs.progress)
+    positions = geometry.positions
+    surveys = survey_positions(inputs, positions.lon, positions.lat, positions.home)
     return ByFarm(geometry, surveys, economics, inputs.progress)
 
 
@@ -56,13 +60,14 @@ def _among_homes(
     allowance = assessed * min(settings.energy.noise_allowance, settings.energy.losses.other)
     places = cartesian_m(positions.lon, positions.lat)
     farms = [(farm.name, farm.rows, places[farm.positions]) for farm in geometry.farms if farm.positions.size]
+    emitters = Emitters.joined([neighbourhood.standing, neighbourhood.permitted])
     acoustics = Acoustics(
         neighbourhood.homes,
-        neighbourhood.standing,
+        emitters,
         neighbourhood.candidates_db,
         np.array([turbine.hub_height_m for turbine in energy.yields.candidates], dtype=float),
         settings.noise.irrelevance_db,
-        farm_acoustics(neighbourhood.homes, neighbourhood.standing, energy.yields, farms),
+        farm_acoustics(neighbourhood.homes, emitters, energy.yields, farms),
     )
     positions = replace(positions, energy_ratio=positions.energy_ratio / (1 - allowance[:, None]))
     return replace(geometry, positions=positions, acoustics=acoustics)

@@ -10,6 +10,7 @@ from geowind import load_study
 from geowind.strategy.layout import by_farm
 from geowind.strategy.layout.buildable import Room
 from tests.builders import GEOD, at, box, write_farm, write_shapes
+from tests.study.test_permitted import LISTED, with_list
 
 GRID = [(east, north) for east in (0, 350, 700) for north in (0, 300, 600)]
 POOR = {"economics.award_eur_mwh": 20, "economics.market_price_eur_mwh": 15}
@@ -134,6 +135,15 @@ def test_an_area_can_build_at_least_what_pays_in_it(tmp_path):
     assert areas.loc["East", "buildable_mw"] == areas.loc["East", "built_mw"] > 0
     assert areas.loc["West", "buildable_mw"] >= areas.loc["West", "built_mw"] - 1e-9
     assert areas["buildable_mw"].sum() == pytest.approx(results.summary["totals"]["buildable"]["rated_mw"])
+
+
+@pytest.mark.parametrize("layout", ["farm", "in_place"])
+def test_a_turbine_with_a_permitted_successor_gets_no_second_one(tmp_path, layout):
+    study = with_list(tmp_path, [(0, 0), (700, 0), (1400, 0), (6000, 0)], [(0, 50), (6000, 50)], years=2003)
+    results = run(study, LISTED | {"repowering.layout": layout})
+    assert (results.turbines["buildable_mw"] > 0).tolist() == [False, True, True, False]
+    assert results.turbines["can_be_repowered"].all()
+    assert results.summary["totals"]["buildable"]["turbines"] == 2
 
 
 def test_in_place_it_is_the_greatest_rating_on_each_allowed_spot(study):

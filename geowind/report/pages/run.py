@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from geowind.report import wording
-from geowind.report.answers import answers, describe_likely
+from geowind.report.answers import answers, describe_likely, describe_permitted
 from geowind.report.charts import BLUE, GREY, ORANGE, chart, legend
 from geowind.report.colours import LIKELY_COLOUR, NEW_COLOUR
 from geowind.report.page import Page, Part
@@ -37,7 +37,8 @@ def run_page(summary: dict[str, Any], sensitivity: pd.DataFrame, by_year: pd.Dat
         parts=[
             Part(
                 "New turbines: what can be built, what pays, and what is likely",
-                " ".join(answer.sentence for answer in answers(totals)) + f" {describe_likely(totals['likely'])}",
+                " ".join(answer.sentence for answer in answers(totals))
+                + f" {describe_permitted(summary['permitted'])} {describe_likely(totals['likely'])}",
                 _course(by_year, totals["buildable"]["rated_mw"]),
             ),
             Part(
