@@ -10,6 +10,7 @@ from geowind import load_study
 from geowind.strategy.layout import by_farm
 from geowind.strategy.layout.buildable import Room
 from tests.builders import GEOD, at, box, write_farm, write_shapes
+from tests.study.test_permitted import LISTED, with_list
 
 GRID = [(east, north) for east in (0, 350, 700) for north in (0, 300, 600)]
 POOR = {"economics.award_eur_mwh": 20, "economics.market_price_eur_mwh": 15}
@@ -122,6 +123,27 @@ def test_turbines_outside_the_region_stay_and_one_beside_a_house_has_no_room(tmp
     assert len(layouts[0]) > 3
     assert offences(layouts[0], results.turbines, [], [at(*spot) for spot in outside]) == []
     assert "crowded" in offences(layouts[0], results.turbines, [], shapely.points(layouts[0][["lon", "lat"]][:1]))
+
+
+def test_an_area_can_build_at_least_what_pays_in_it(tmp_path):
+    """All old turbines stand in the west, and new ones spread over the border."""
+    study = write_farm(tmp_path, GRID)
+    halves = [box(-3000, -3000, 720, 3000), box(720, -3000, 4000, 3000)]
+    write_shapes(tmp_path / "towns.gpkg", halves, name=["West", "East"])
+    results = run(study, RICH | {"boundaries.path": "towns.gpkg"})
+    areas = results.totals_by_area.set_index("area")
+    assert areas.loc["East", "buildable_mw"] == areas.loc["East", "built_mw"] > 0
+    assert areas.loc["West", "buildable_mw"] >= areas.loc["West", "built_mw"] - 1e-9
+    assert areas["buildable_mw"].sum() == pytest.approx(results.summary["totals"]["buildable"]["rated_mw"])
+
+
+@pytest.mark.parametrize("layout", ["farm", "in_place"])
+def test_a_turbine_with_a_permitted_successor_gets_no_second_one(tmp_path, layout):
+    study = with_list(tmp_path, [(0, 0), (700, 0), (1400, 0), (6000, 0)], [(0, 50), (6000, 50)], years=2003)
+    results = run(study, LISTED | {"repowering.layout": layout})
+    assert (results.turbines["buildable_mw"] > 0).tolist() == [False, True, True, False]
+    assert results.turbines["can_be_repowered"].all()
+    assert results.summary["totals"]["buildable"]["turbines"] == 2
 
 
 def test_in_place_it_is_the_greatest_rating_on_each_allowed_spot(study):

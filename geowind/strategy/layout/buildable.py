@@ -60,10 +60,13 @@ class _FarmPlacements(NamedTuple):
     limit: Floats
 
 
-def with_room_in_place(plan: Plan, rotors: Rotors, siting: Siting) -> Plan:
-    """The allowed candidate of the greatest rating on each old spot; or the plan's, if a rule lapses in its favour."""
+def with_room_in_place(plan: Plan, rotors: Rotors, siting: Siting, free: Bools) -> Plan:
+    """The allowed candidate of the greatest rating on each old spot; or the plan's, if a rule lapses in its favour.
+
+    `free` is by (spot, candidate): whether permitted turbines leave the spot to it.
+    """
     ratings_kw = _ratings_kw(siting.candidates)
-    allowed = siting.earliest.allowed.copy()
+    allowed = siting.earliest.allowed & free
     allowed[plan.built.parent, plan.built.candidate] = True
     fitting_kw = allowed * ratings_kw
     (spots,) = np.nonzero(allowed.any(axis=1))
@@ -87,7 +90,7 @@ def room_by_farm(geometry: FleetGeometry, surveys: Mapping[str, Survey], sitings
 
 def with_room_by_farm(plan: Plan, room: Room, geometry: FleetGeometry, siting: Siting) -> Plan:
     """A farm's capacity is shared equally among its old turbines that have a position within reach."""
-    farm_of = _farm_numbers(geometry.farms)
+    farm_of = _farm_numbers(geometry.farms, len(plan.choice))
     layout = _at_least_what_pays(room.layout, plan, geometry, siting.candidates)
     shares = room.has_position.copy()
     shares[layout.parent] = True
@@ -111,7 +114,7 @@ def _at_least_what_pays(
     """
     built = plan.built
     paying = Buildable(built.lon, built.lat, built.candidate, built.parent)
-    farm_of = _farm_numbers(geometry.farms)
+    farm_of = _farm_numbers(geometry.farms, len(plan.choice))
     paying_kw = _farm_kw(paying, farm_of, candidates)
     rotors_m = np.array([turbine.rotor_diameter_m for turbine in candidates])
     adopted = np.zeros(paying_kw.size, dtype=bool)
@@ -135,7 +138,7 @@ def _pack_fleet(geometry: FleetGeometry, surveys: Mapping[str, Survey], sitings:
     """By (set of rules, old turbine): its successor's `position` and `candidate`, and `has_position`."""
     first_year = range(sitings[0].year, sitings[0].year + 1)
     eligibility_of = FarmEligibility(geometry.positions.home, surveys, sitings, first_year)
-    own = sum(farm.rows.size for farm in geometry.farms)
+    own = sitings[0].states.size
     screened = {}
     for farm in geometry.farms:
         if farm.positions.size:
@@ -155,15 +158,15 @@ def _pack_fleet(geometry: FleetGeometry, surveys: Mapping[str, Survey], sitings:
         parts = [_placements(geometry, farm, sitings[0].candidates, screened[farm.name]) for farm in farms]
         _pack_together(farms, parts, geometry.spacing_rotors, found)
 
-    groups = _competing(geometry, sitings[0].candidates)
+    groups = _competing(geometry, own, sitings[0].candidates)
     with_room = ([farm for farm in farms if farm.name in screened] for farms in groups)
     list(Threads().map(pack, filter(None, with_room), None))
     return found
 
 
-def _competing(geometry: FleetGeometry, candidates: Sequence[TurbineType]) -> list[list[Farm]]:
+def _competing(geometry: FleetGeometry, old_turbines: int, candidates: Sequence[TurbineType]) -> list[list[Farm]]:
     """The farms, in groups whose positions lie too far apart to get in each other's way."""
-    farm_of = _farm_numbers(geometry.farms)
+    farm_of = _farm_numbers(geometry.farms, old_turbines)
     towers_m = cartesian_m(geometry.rotors.lon, geometry.rotors.lat)[: farm_of.size]
     positions = geometry.positions
     reach_m = np.zeros(farm_of.size)
@@ -171,7 +174,8 @@ def _competing(geometry: FleetGeometry, candidates: Sequence[TurbineType]) -> li
     np.maximum.at(reach_m, positions.home, from_home_m)
     spacing_m = MARGIN * max(geometry.spacing_rotors) * max(turbine.rotor_diameter_m for turbine in candidates)
     one, other, apart_m = pairs_within(towers_m, towers_m, 2 * reach_m.max() + spacing_m)
-    close = apart_m <= reach_m[one] + reach_m[other] + spacing_m
+    in_a_farm = farm_of < len(geometry.farms)
+    close = (apart_m <= reach_m[one] + reach_m[other] + spacing_m) & in_a_farm[one] & in_a_farm[other]
     links = coo_array((np.ones(close.sum()), (farm_of[one[close]], farm_of[other[close]])), (len(geometry.farms),) * 2)
     return [[geometry.farms[number] for number in group] for group in members(connected_components(links)[1])]
 
@@ -274,10 +278,12 @@ def _axis(geometry: FleetGeometry, farm: Farm) -> Floats:
     return axis_of(float(geometry.rotors.lon[first]), float(geometry.rotors.lat[first]), farm.direction_deg)
 
 
-def _farm_numbers(farms: Sequence[Farm]) -> Ints:
-    """For each old turbine, its farm's place among the farms."""
+def _farm_numbers(farms: Sequence[Farm], old_turbines: int) -> Ints:
+    """For each old turbine, its farm's place among the farms; one beyond them for those that are in none."""
+    numbers = np.full(old_turbines, len(farms))
     rows = np.concatenate([farm.rows for farm in farms])
-    return np.repeat(np.arange(len(farms)), [farm.rows.size for farm in farms])[np.argsort(rows)]
+    numbers[rows] = np.repeat(np.arange(len(farms)), [farm.rows.size for farm in farms])
+    return numbers
 
 
 def _farm_kw(layout: Buildable, farm_of: Ints, candidates: Sequence[TurbineType]) -> Floats:
