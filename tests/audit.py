@@ -16,7 +16,7 @@ def offences(results, keep_off, others=None, spacing=(2.5, 2), radius_heights=2)
         parent, tip_m = old.loc[turbine.replaces], turbine.hub_height_m + turbine.rotor_diameter_m / 2
         if GEOD.inv(turbine.lon, turbine.lat, parent.lon, parent.lat)[2] > radius_heights * tip_m:
             found.append(f"{turbine.id} is too far from {turbine.replaces}")
-        if not turbine.year - 3 <= parent.dismantling_year <= turbine.year == parent.repowering_year:
+        if not turbine.year - 4 <= parent.dismantling_year <= turbine.year == parent.repowering_year:
             found.append(f"{turbine.replaces} does not make way for {turbine.id}")
 
         rest = everyone[(everyone["id"] != turbine.id) & (everyone["dismantling_year"].fillna(9999) > turbine.year)]

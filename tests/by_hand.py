@@ -15,14 +15,19 @@ WEAR_PER_YEAR = 0.005
 DRAWS = 20
 NEW_TYPE = {"name": "large", "rated_kw": 6000, "rotor_diameter_m": 160, "hub_height_m": 160}
 
-# No two rates are alike, so that one taken for another shows. With the horizon at the lead time, all is built in 2030.
+# No two rates are alike, so that one taken for another shows. An unfunded turbine may run only until the earliest start,
+# so all is built in 2030.
 ECONOMICS = {
     "horizon_years": 3,
     "lead_years": 3,
+    "max_extension_years": 3,
     "market_price_eur_mwh": 55,
     "market_price_growth": 0.012,
     "award_eur_mwh": 75,
     "award_growth": -0.01,
+    "monthly_price_sd": 0.0,
+    "review_counts_wear": True,
+    "municipal_payment": True,
     "life_years": 25,
     "capex_eur_kw": 1700,
     "capex_growth": 0.015,
@@ -58,6 +63,7 @@ SETTINGS = {
     **{f"risk.{name}": 0.0 for name in (*SPREADS, "old_opex_sd")},
     **{f"economics.capex_size_effects.eur_kw_per_{unit}": 0 for unit in ("mw", "w_m2", "hub_m")},
     "economics.corporate_tax_rate": [[2027, 0.15], [2032, 0.10]],
+    "economics.failure.chance": 0.0,
     "risk.draws": DRAWS,
     "energy.ageing_per_year": WEAR_PER_YEAR,
     "energy.downtime_by_age": 0.0,
@@ -69,6 +75,9 @@ SETTINGS = {
 # Section 36h(1) EEG 2023, outside the southern region.
 SITE_QUALITIES = (0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3, 1.4, 1.5)
 AWARD_FACTORS = (1.42, 1.29, 1.16, 1.07, 1.00, 0.94, 0.89, 0.85, 0.81, 0.79)
+
+# Section 6 EEG. It is compulsory in Lower Saxony, where `write_fleet` puts its turbines, and refunded with a premium.
+MUNICIPAL_PAYMENT_EUR_MWH = 2
 
 # A 2 MW turbine whose 80 m rotor takes 45 % of the wind's power until it reaches its rating.
 KW_PER_CUBED_SPEED = 0.45 * 1.225 / 2 * math.pi * 40**2 / 1000
@@ -181,8 +190,7 @@ def _without_debt(turbine, figures, energy=1.0, award=1.0, capex=1.0, opex=1.0):
     life = figures.life_years
     capex_eur = capex * figures.capex_eur_kw * turbine.rated_kw * (1 + figures.capex_growth) ** wait
     dismantling_eur = figures.dismantling_eur_kw * turbine.rated_kw * (1 + figures.inflation) ** (wait + life)
-    guaranteed_eur_mwh = award * figures.award_eur_mwh * (1 + figures.award_growth) ** wait
-    guaranteed_eur_mwh *= np.interp(energy * turbine.site_quality, SITE_QUALITIES, AWARD_FACTORS)
+    award_eur_mwh = award * figures.award_eur_mwh * (1 + figures.award_growth) ** wait
 
     margins = []
     profits = []
@@ -191,8 +199,16 @@ def _without_debt(turbine, figures, energy=1.0, award=1.0, capex=1.0, opex=1.0):
         passed = wait + year - 1
         mwh = energy * turbine.paid_mwh * (1 - WEAR_PER_YEAR) ** (year - 0.5)
         price_eur_mwh = figures.market_price_eur_mwh * (1 + figures.market_price_growth) ** passed
-        if year <= 20:
-            price_eur_mwh = max(price_eur_mwh, guaranteed_eur_mwh)
+        # Section 36h(2): the reviews look back on years 1 to 5, 6 to 10 and 11 to 15. The last one holds on.
+        reviewed_age = 2.5 if year <= 5 else 7.5 if year <= 10 else 12.5
+        quality = energy * turbine.site_quality
+        if figures.review_counts_wear:
+            quality *= (1 - WEAR_PER_YEAR) ** reviewed_age
+        guaranteed_eur_mwh = award_eur_mwh * np.interp(quality, SITE_QUALITIES, AWARD_FACTORS)
+        if year <= 20 and guaranteed_eur_mwh > price_eur_mwh:
+            price_eur_mwh = guaranteed_eur_mwh
+        elif figures.municipal_payment:
+            price_eur_mwh -= MUNICIPAL_PAYMENT_EUR_MWH
         if year <= 10:
             opex_eur = figures.early_opex_eur_kw * turbine.rated_kw + figures.early_opex_eur_mwh * mwh
         else:

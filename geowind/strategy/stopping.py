@@ -60,9 +60,17 @@ class Plans:
         replaceable[:, self.builds] = sites.allowed[:, self.candidate[self.builds], start]
         replaceable[sites.old.successor_in(self.outlook) < NO_LIMIT] = False
         possible = np.where(self.builds, replaceable & (self.stop >= np.minimum(due, self.lead)), self.stop > due)
-        # Where even the earliest start lies beyond the horizon, a shutdown within it is told as no more than that.
-        possible &= (self.option != EXTEND) | (self.stop > np.minimum(due, self.horizon))
         return (possible & (self.stop <= limit)) | (self.option == SHUT_DOWN)
+
+    def told_as(self, best: Ints, old: OldTurbines) -> Ints:
+        """The option of each (site, plan), given each site's `best` plan.
+
+        Where that is to stop when due and to build only beyond the horizon, it is told as a shutdown.
+        """
+        stops_when_due = (self.stop == old.due(self.outlook)[:, None]) & (self.stop <= self.horizon)
+        closes = stops_when_due & self.builds & (self.option == EXTEND)
+        chosen = np.take_along_axis(closes, best[:, None], 1)
+        return np.where(closes & chosen, SHUT_DOWN, self.option)
 
     def values(self, sites: Sites, table: BuildingTable) -> tuple[Floats, Floats]:
         """What the old turbine and the new one bring under each plan, with the shape (site, plan, draw)."""
@@ -150,7 +158,7 @@ def decide(
 
     # Each option stands for its best plan, which is fixed before the future is known.
     rows = np.arange(len(score))[:, None]
-    in_option = plans.option == np.arange(len(OPTIONS))[:, None]
+    in_option = plans.told_as(score.argmax(axis=1), sites.old)[:, None] == np.arange(len(OPTIONS))[:, None]
     ranked = np.where(in_option, score[:, None], -np.inf)
     best_plans = ranked.argmax(axis=2)
     available = np.isfinite(ranked.max(axis=2))

@@ -10,21 +10,23 @@ from pydantic import Field, TypeAdapter, ValidationError
 from geowind.errors import InputError
 from geowind.inputs.presets import Figure, preset_price_path, read_market_prices
 from geowind.notices import Text, text
+from geowind.schema import Rate
 from geowind.strategy.economics import Price, look_up
 
 PRICE = "market_price_eur_mwh"
 PATH = "market_price_path"
 GROWTH = "market_price_growth"
 NAME = "market_price_scenario"
+_RATE: TypeAdapter[float] = TypeAdapter(Rate)
 _POINTS = TypeAdapter(list[tuple[Annotated[int, Field(ge=1990, le=2200)], Annotated[Price, Field(gt=0)]]])
 
 
 def with_inflation(figures: dict[str, Figure], stated: dict[str, Any]) -> dict[str, Figure]:
     """The rates that the preset sets equal to its inflation follow the study's own."""
-    inflation = stated.get("inflation")
     usual = figures["economics.inflation"].value
-    if not isinstance(inflation, int | float) or not usual:
+    if not usual:
         return figures
+    inflation = _inflation(figures, stated)
     following = [
         key for key in figures if key.endswith("_growth") and "_age_" not in key and figures[key].value == usual
     ]
@@ -38,50 +40,64 @@ def with_price_path(figures: dict[str, Figure], stated: dict[str, Any], year: in
     """
     stated.pop(NAME, None)
     given = stated.get(PRICE)
+    if stated.get(PATH):
+        points = _own(stated[PATH], PATH, file)
+        given = points if given is None else given
     if given is None and not {GROWTH, PATH, "hourly_prices"} & {key for key, value in stated.items() if value != []}:
         given = preset_price_path(stated["preset"])
-    if given is None and stated.get(PATH):
-        given = stated[PATH]
-    if not isinstance(given, str | list | tuple):
+    if isinstance(given, list | tuple):
+        stated[PATH] = _own(given, PRICE, file)
+        stated[PRICE] = _price_in(year, stated[PATH])
+        return figures | {f"economics.{PATH}": Figure(stated[PATH], "study")}
+    if not isinstance(given, str):
         return figures
-    if isinstance(given, str):
-        inflation = stated.get("inflation", figures["economics.inflation"].value)
-        inflation = inflation if isinstance(inflation, int | float) else 0.0  # it is refused with the other keys
-        path = _shipped(given, inflation, file)
-        origin = text("the {name} path: futures, then published scenarios", name=Text(given))
-        found = {
-            PATH: Figure(path, "source", origin),
-            GROWTH: Figure(inflation, "assumption", text("follows inflation")),
-        }
-        stated[NAME] = given
-    else:
-        path = _own(given, file)
-        found = {PATH: Figure(path, "study")}
-    found[PRICE] = replace(found[PATH], value=float(look_up(path, np.array(year))))
+
+    inflation = _inflation(figures, stated)
+    path = _shipped(given, inflation, file)
+    origin = text("the {name} path: futures, then published scenarios", name=Text(given))
+    found = {
+        PRICE: Figure(_price_in(year, path), "source", origin),
+        PATH: Figure(path, "source", origin),
+        GROWTH: Figure(inflation, "assumption", text("follows inflation")),
+    }
+    stated[NAME] = given
     stated.pop(PRICE, None)
     stated.pop(PATH, None)
     return figures | {f"economics.{key}": figure for key, figure in found.items()}
 
 
+def _inflation(figures: dict[str, Figure], stated: dict[str, Any]) -> float:
+    """The study's own, or else the preset's. An unfit one is refused later, with the other keys."""
+    try:
+        return _RATE.validate_python(stated.get("inflation"))
+    except ValidationError:
+        return float(figures["economics.inflation"].value)
+
+
+def _price_in(year: int, path: list[tuple[float, float]]) -> float:
+    return float(look_up(path, np.array(year)))
+
+
 def _shipped(name: str, inflation: float, file: Path) -> list[tuple[float, float]]:
     prices = read_market_prices()
     if name not in prices.long_term.base_eur_mwh:
-        raise _no_price(name, file)
+        raise _no_price(name, PRICE, file)
     return prices.path(name, inflation)
 
 
-def _own(given: Any, file: Path) -> list[tuple[float, float]]:
+def _own(given: Any, key: str, file: Path) -> list[tuple[float, float]]:
     try:
         points = _POINTS.validate_python(given)
     except ValidationError:
         points = []
     if not points or (np.diff([year for year, _ in points]) <= 0).any():
-        raise _no_price(given, file)
+        raise _no_price(given, key, file)
     return list(points)
 
 
-def _no_price(given: Any, file: Path) -> InputError:
+def _no_price(given: Any, key: str, file: Path) -> InputError:
+    others = 'a number such as 65.5, one of "low", "central" and "high", or ' if key == PRICE else ""
     return InputError(
-        f'{file}: economics.{PRICE} cannot be {given!r}. Give a number such as 65.5, one of "low", "central" and '
-        '"high", or prices above 0 by ascending year, such as [[2027, 90], [2030, 65]].'
+        f"{file}: economics.{key} cannot be {given!r}. Give {others}prices above 0 by ascending year, "
+        "such as [[2027, 90], [2030, 65]]."
     )

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from geowind.finance.cashflow import Project, Terms, evaluate
+from geowind.finance.cashflow import Project, Terms, evaluate, value_by_stop
 from geowind.finance.debt import Annuities, Sculpted, Tenor
 from geowind.finance.discounting import internal_rate, present_value
 from geowind.finance.tax import after_tax, provision, straight_line
@@ -118,3 +118,30 @@ def test_a_part_year_of_operation_takes_its_part_of_the_charges():
     operating = np.array([0, 0.25, 1, 1, 0.75])
     assert straight_line(np.array([0, 100, 0, 0, 0.0]), 2, operating) == pytest.approx([0, 12.5, 50, 37.5, 0])
     assert provision(np.array([0, 0, 0, 0, 30.0]), operating, 0.0) == pytest.approx([0, 2.5, 10, 10, 7.5])
+
+
+def yearly(low, high):
+    return st.lists(st.floats(low, high), min_size=8, max_size=8).map(np.array)
+
+
+@given(yearly(0, 900), yearly(0, 300), st.lists(st.booleans(), min_size=8, max_size=8), st.integers(1, 9), st.booleans())
+def test_all_stops_in_one_pass_equal_a_project_for_each(revenue, outlay, spent, depreciation_years, carry_losses):
+    time = np.arange(8)
+    terms = Terms(0.07, 0.05, carry_losses)
+    book_value = 600.0
+    charges = np.array([0, 150, 150, 150, 150, 0, 0, 0.0])
+    dismantling = 80 * 1.03**time
+    same = {"revenue": revenue, "opex": 250.0 + 0 * time, "tax_rate": 0.35 - 0.01 * time, "provided_for": True}
+    same["depreciation_years"] = depreciation_years
+    whole = Project(1.0 * (time > 0), capex=outlay * spent, dismantling=dismantling, earlier_depreciation=charges, **same)
+    by_stop = value_by_stop(whole, terms, book_value)
+    for stop in range(7):
+        written_off = charges * (time < stop) + (time == stop) * charges[stop:].sum()
+        stopped = Project(
+            operating=1.0 * (time > 0) * (time <= stop),
+            capex=whole.capex * (time < stop),
+            dismantling=dismantling * (time == stop),
+            earlier_depreciation=written_off,
+            **same,
+        )
+        assert by_stop[stop] == pytest.approx(evaluate(stopped, terms).apv, abs=1e-6)

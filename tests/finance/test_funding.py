@@ -1,9 +1,11 @@
+from statistics import NormalDist
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from geowind.finance.funding import cohort_funding, correction_factor, funding_end
-from geowind.inputs.presets import read_funding_law
+from geowind.finance.funding import Funding, cohort_funding, correction_factor, funding_end
+from geowind.inputs.presets import read_funding_law, read_preset
 
 LAW = read_funding_law()
 
@@ -67,3 +69,25 @@ def test_the_bill_has_its_own_factors_and_floors():
     assert correction_factor(quality, regions, 2028, bill) == pytest.approx([1.29, 1.42, 1.65, 1.42])
     assert correction_factor(quality, regions, 2029, bill) == pytest.approx([1.16, 1.29, 1.65, 1.42])
     assert correction_factor(quality, regions, 2029, LAW) == pytest.approx([1.42, 1.42, 1.55, 1.42])
+
+
+@pytest.mark.parametrize("guaranteed", [60, 70, 80])
+def test_a_monthly_floor_adds_what_a_call_on_the_months_price_is_worth(guaranteed):
+    """Bachelier's formula for normal prices. In 2023-25, with a mean of 72, it really added 1 to 6 EUR/MWh."""
+    sd = read_preset("germany-2026", 2027)["economics.monthly_price_sd"].value
+    both = np.ones(2)
+    funding = Funding(guaranteed * both, guaranteed * both, 2030 * both, 2030 * both, monthly=np.array([True, False]))
+    monthly, yearly = funding.price_eur_mwh(np.array([2029, 2030]), np.array(72.0), sd)
+    score = (72 - guaranteed) / (72 * sd)
+    expected = guaranteed + 72 * sd * (score * NormalDist().cdf(score) + NormalDist().pdf(score))
+    assert yearly.tolist() == [max(guaranteed, 72), 72]
+    assert monthly.tolist() == [pytest.approx(expected, abs=0.5), 72]
+    assert 1 < monthly[0] - yearly[0] < 6
+
+
+def test_the_premium_is_monthly_for_awards_from_before_2023():
+    """A turbine is taken to start two years after its award."""
+    dates = pd.Series(pd.to_datetime(["2012-01-01", "2024-12-31", "2025-01-01"]))
+    quality = np.ones(3)
+    funding = cohort_funding(dates, funding_end(dates, 3000 * quality, LAW), quality, quality, np.full(3, "other"), LAW)
+    assert funding.monthly.tolist() == [True, True, False]

@@ -57,14 +57,14 @@ def test_a_wind_area_lifts_a_states_distance_but_not_the_federal_one():
     assert screening.allowed[:, 0].tolist() == [False, True, False]
 
 
-def test_the_privilege_outside_wind_areas_ends_with_2030():
-    assert [today("05", year=year, wind_area=-5).allowed.item() for year in (2030, 2031)] == [True, False]
+def test_the_privilege_outside_wind_areas_ends_with_the_permits_of_2030_which_start_in_2032():
+    assert [today("05", year=year, wind_area=-5).allowed.item() for year in (2032, 2033)] == [True, False]
 
 
 def test_rotor_in_and_rotor_out(tmp_path):
     rotor_in = own(tmp_path, '[rules]\nwind_area = "rotor_radius"')
     assert verdicts(rotor_in, ["", ""], wind_area=[74, 76]).allowed[:, 0].tolist() == [False, True]
-    assert today("05", year=2031, wind_area=1).allowed.item()
+    assert today("05", year=2033, wind_area=1).allowed.item()
 
 
 def test_review_zones_flag_without_blocking():

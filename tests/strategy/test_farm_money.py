@@ -33,6 +33,7 @@ def test_two_new_turbines_gain_their_values_less_the_loss_of_a_funded_neighbour(
     spots = [(0, 0), (900, 0), (1880, 0)]
     # A house keeps the neighbour from being replaced. Its funding ends with 2035.
     neighbour = {"commissioned": ["2003-01-01", "2003-01-01", "2015-01-01"], "tariff_eur_mwh": [None, None, 90]}
+    neighbour["lease_end"] = [None, None, "2035-12-31"]
     study = write_fleet(tmp_path, spots, homes=[(1880, 300)], **neighbour)
     results = run(study, {"repowering.farm_distance_m": farm_distance_m})
     upwind, downwind = results.new_turbines.sort_values("lon").itertuples()

@@ -1,6 +1,7 @@
 """Single turbines' values in a study's results, against plain loops."""
 
 import math
+from statistics import NormalDist
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from tests.builders import era5
 from tests.by_hand import lognormal_factors, market_prices, new_value, new_values, old_value, run, write_fleet
 
 IN_PLACE = {"repowering.layout": "in_place"}
+ANY_HEIGHT = {"repowering.max_tip_height_m": False}
 # A new turbine's value is interpolated between site qualities. It costs over ten million.
 TOLERANCE_EUR = 200
 
@@ -38,7 +40,9 @@ def reported(turbine, option):
         pytest.param({"depreciation_years": 5, "carry_losses": False}, id="early losses lost"),
         pytest.param({"market_price_eur_mwh": 60, "market_price_growth": 0.02}, id="the market overtakes the award"),
         pytest.param({"trade_tax_multiplier": 4.5}, id="high trade tax"),
-        pytest.param({"lead_years": 1, "horizon_years": 1}, id="built while corporate tax still falls"),
+        pytest.param({"lead_years": 1, "max_extension_years": 1}, id="built while corporate tax still falls"),
+        pytest.param({"review_counts_wear": False}, id="reviews that ignore wear"),
+        pytest.param({"municipal_payment": False}, id="no payment to the municipalities"),
     ],
 )
 def test_a_new_turbine_with_tax_debt_and_unequal_opex(lone, economics):
@@ -56,6 +60,15 @@ def test_repowering_is_worth_the_old_turbines_last_years_and_the_new_one(lone):
     dismantling_now_eur = 80 * 2000
     assert old.value_eur == pytest.approx(expected_eur, abs=TOLERANCE_EUR)
     assert old.gain_eur == pytest.approx(expected_eur + dismantling_now_eur, abs=TOLERANCE_EUR)
+
+
+@pytest.mark.parametrize(("municipality", "pays"), [("05334002", True), ("01051081", False)])
+def test_the_payment_to_municipalities_is_compulsory_only_in_some_states(tmp_path, municipality, pays):
+    results = run(write_fleet(tmp_path, [(0, 0)], municipality=municipality), IN_PLACE | ANY_HEIGHT)
+    (new,) = results.new_turbines.itertuples()
+    expected_eur = new_value(new, municipal_payment=pays)
+    assert results.turbines["value_new_turbine_eur"][0] == pytest.approx(expected_eur, abs=TOLERANCE_EUR)
+    assert abs(new_value(new, municipal_payment=not pays) - expected_eur) > 50 * TOLERANCE_EUR
 
 
 @pytest.mark.parametrize(("per_cent", "multiplier"), [(520, 5.2), (200, 2.8)], ids=["as listed", "the legal minimum"])
@@ -158,3 +171,33 @@ def test_a_turbine_of_2012_draws_its_initial_rate_as_long_as_the_statutory_refer
 
     assert old.paid_mwh == pytest.approx(old.gross_mwh * 0.95 * 0.97 * 0.995**15.5)
     assert old.value_shut_down_eur == pytest.approx(old_value(old.paid_mwh, prices, commissioned=2012), rel=1e-3)
+
+
+def test_an_old_turbine_sells_at_each_years_price_of_a_path(lone):
+    """The path ends in 2028, and the price grows from there."""
+    old = run(lone, IN_PLACE, market_price_eur_mwh=[[2024, 120], [2028, 60]]).turbines.iloc[0]
+    assert old.value_extend_eur == pytest.approx(old_value(old.paid_mwh, [75, 60, 60 * 1.012]))
+
+
+def test_a_turbine_with_a_monthly_premium_gains_in_the_dear_months(tmp_path):
+    """With the year's price at the tariff, the dearer half of the months lies 0.85 deviations above it."""
+    study = write_fleet(tmp_path, [(0, 0)], commissioned="2008-01-01", tariff_eur_mwh=55)
+    old = run(study, IN_PLACE, monthly_price_sd=0.2, market_price_growth=0.0).turbines.iloc[0]
+    quartiles = [NormalDist().inv_cdf(share) for share in (1 / 8, 3 / 8, 5 / 8, 7 / 8)]
+    price_eur_mwh = 55 * (1 + 0.2 * np.mean(quartiles[2:]) / np.std(quartiles) / 2)
+    assert old.value_shut_down_eur == pytest.approx(old_value(old.paid_mwh, [price_eur_mwh] * 2, commissioned=2008))
+
+
+def test_an_auctioned_turbine_earns_the_factor_of_its_last_review(tmp_path):
+    study = write_fleet(tmp_path, [(0, 0)], commissioned="2025-01-01", lease_end="2027-12-31")
+    old = run(study, IN_PLACE, market_price_eur_mwh=10, lead_years=5).turbines.iloc[0]
+    factor = np.interp(old.site_quality * 0.995**12.5, by_hand.SITE_QUALITIES, by_hand.AWARD_FACTORS)
+    assert old.value_eur == pytest.approx(old_value(old.paid_mwh, [73.3 * factor], commissioned=2025))
+
+
+def test_a_failure_may_end_an_old_turbine_after_any_year(lone):
+    steady = {"chance": 0.2, "age_growth": 0.0, "size_exponent": 0.0}
+    old = run(lone, IN_PLACE | {f"economics.failure.{key}": figure for key, figure in steady.items()}).turbines.iloc[0]
+    one, two, three = (old_value(old.paid_mwh, market_prices(years)) for years in (1, 2, 3))
+    assert old.value_extend_eur == pytest.approx(0.2 * one + 0.16 * two + 0.64 * three)
+    assert old.value_extend_p10_eur < two

@@ -36,7 +36,7 @@ def test_fewer_larger_turbines_replace_a_farm(grid):
     assert 3 <= farm.built < farm.dismantled == 9
     assert farm.mw_after > farm.mw_before == 18
     assert farm.geometry.contains(shapely.union_all([*results.turbines.geometry, *results.new_turbines.geometry]))
-    assert "with its farm in 2030 (9 old turbines for" in results.turbines["reason"][0]
+    assert "with its farm in 2031 (9 old turbines for" in results.turbines["reason"][0]
     assert not results.summary["totals"]["new"]["upper_bound"]
     assert "capacity_is_potential" in [notice["code"] for notice in results.summary["notices"]]
 
@@ -155,14 +155,14 @@ def test_a_height_limit_leaves_the_lower_type(grid):
     assert (set(free.new_turbines["model"]), set(limited.new_turbines["model"])) == ({"large"}, {"small"})
 
 
-def test_a_wind_area_may_lie_five_heights_away_and_is_needed_from_2031(tmp_path):
+def test_a_wind_area_may_lie_five_heights_away_and_is_needed_from_2033(tmp_path):
     study, area = write_farm(tmp_path, [(0, 0)]), box(800, -200, 1100, 200)
     layer = {"kind": "wind_area", "path": "areas.gpkg", "coverage": {"path": "area.gpkg"}}
     write_shapes(tmp_path / "areas.gpkg", [area])
-    assert run(study, layers=[HOMES, layer], year=2028).new_turbines.within(area).tolist() == [True]
+    assert run(study, layers=[HOMES, layer], year=2029).new_turbines.within(area).tolist() == [True]
     write_shapes(tmp_path / "areas.gpkg", [box(1300, -200, 1600, 200)])
-    assert run(study, layers=[HOMES, layer], year=2028).new_turbines.empty
-    assert run(study, layers=[HOMES, layer], year=2027).new_turbines["year"].tolist() == [2030]
+    assert run(study, layers=[HOMES, layer], year=2029).new_turbines.empty
+    assert run(study, layers=[HOMES, layer], year=2028).new_turbines["year"].tolist() == [2032]
 
 
 def test_farms_by_distance_or_by_the_users_column(tmp_path):
@@ -212,13 +212,18 @@ def test_a_height_limit_stays_one_under_any_rules(tmp_path, rules):
     assert opened.sweep("airport=0:100:100")["allowed_in_place"].tolist() == [1, 1]
 
 
-def test_turbines_that_go_anyway_share_their_farms_outcome(tmp_path):
+def test_of_turbines_that_close_anyway_only_a_new_ones_parent_is_repowered(tmp_path):
     study = write_farm(tmp_path, [(0, 0), (800, 0), (1600, 0)], years=1995)
     changes = {"economics__old_opex_eur_kw": 400, "economics__award_eur_mwh": 90}
     results = run(study, repowering__grid_limits_kw={"Farm t00": 6000}, **changes)
     assert len(results.new_turbines) == 1
-    assert results.turbines["strategy"].tolist() == ["repower"] * 3
-    assert results.turbines["flags"].str.contains("24 months").all()
+    old = results.turbines.set_index("id")
+    parent = old.loc[results.new_turbines["replaces"][0]]
+    others = old.drop(parent.name)
+    assert (parent["strategy"], others["strategy"].tolist()) == ("repower", ["shut_down"] * 2)
+    assert "24 months" in parent["flags"]
+    assert parent["gain_eur"] == pytest.approx(parent["value_new_turbine_eur"])
+    assert (others["gain_eur"] == 0).all()
 
 
 def test_turbulence_costs_its_share_of_the_energys_value_for_each_close_neighbour(tmp_path):

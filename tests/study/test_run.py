@@ -13,13 +13,14 @@ def test_each_turbine_gets_a_decision_and_its_reason(study):
     assert (near.strategy, free.strategy) == ("extend", "repower")
     assert near.reason.startswith("Run on for at least 10 years")
     assert "no new turbine fits here (residential 300 m away, 340 m needed)" in near.reason.replace("299", "300")
-    assert "Repower with the large turbine in 2030 and run the old one until then" in free.reason
+    assert "Repower with the large turbine in 2031 and run the old one until then" in free.reason
     assert free.gain_eur == pytest.approx(free.value_eur + 2000 * 50 * 1.02)
-    assert results.new_turbines.iloc[0][["replaces", "year", "rated_kw"]].tolist() == ["free", 2030, 6000]
+    assert results.new_turbines.iloc[0][["replaces", "year", "rated_kw"]].tolist() == ["free", 2031, 6000]
 
 
-def test_building_after_2030_without_a_layer_of_wind_areas_is_an_upper_bound(study):
-    early, late = (load_study(study, {"year": year, "economics.horizon_years": 3}).run() for year in (2027, 2028))
+def test_building_after_2032_without_a_layer_of_wind_areas_is_an_upper_bound(study):
+    at_once = {"economics.horizon_years": 4, "economics.max_extension_years": 4}
+    early, late = (load_study(study, {"year": year} | at_once).run() for year in (2028, 2029))
     assert [results.summary["totals"]["new"]["upper_bound"] for results in (early, late)] == [False, True]
     assert len(late.new_turbines) == 2
     assert "A wind area is required for 2 new turbines" in " ".join(late.summary["warnings"])

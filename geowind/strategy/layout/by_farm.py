@@ -105,7 +105,7 @@ class ByFarm:
                 type=siting.candidates[plan.candidate].name,
             )
             provisional[rows] = plan.farm.name in unchecked_farms
-        why_not = self._why_not(siting, best_eur, set(built.farm))
+        why_not = self._why_not(siting, best_eur, {plan.farm.name for plan in projects})
         choice = choice.assign(project=project, provisional=provisional, why_not=why_not)
         left = choice[["repowering_year", "later_repowering_year"]].isna().all(axis=1).to_numpy()
         choice.loc[left, "value_new_turbine_eur"] = np.where(np.isfinite(best_eur), best_eur, np.nan)[left]

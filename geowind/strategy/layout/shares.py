@@ -10,7 +10,7 @@ import pandas as pd
 
 from geowind.strategy.layout.option_values import OptionValues
 from geowind.strategy.layout.valuation import Repowering
-from geowind.strategy.stopping import EXTEND, OPTIONS, option_of, timing_columns, value_columns
+from geowind.strategy.stopping import EXTEND, OPTIONS, REPOWER, SHUT_DOWN, option_of, timing_columns, value_columns
 from geowind.units import Floats, Ints
 
 TURBINES_AT_ONCE = 100
@@ -49,21 +49,25 @@ def _shared(
     )
     old = option_values.old.take(rows)
     everyone = np.arange(rows.size)
-    option = option_of(start, outlook.economics)
+    timing = timing_columns(stops, start, old, outlook)
+    closes = (timing["strategy"] == "shut_down").to_numpy()
+    option = np.where(closes, SHUT_DOWN, option_of(start, outlook.economics))
 
     scores = option_values.alone.score[rows]
     plans = option_values.by_plan(rows)
     draws = np.full((rows.size, len(OPTIONS), outlook.risk_draws.count), np.nan)
-    draws[:, 0] = plans[:, 0]
+    draws[:, SHUT_DOWN] = plans[:, 0]
     draws[:, EXTEND] = plans[everyone, 1 + scores[:, 1:].argmax(axis=1)]
     draws[np.isinf(scores[:, 1:].max(axis=1)), EXTEND] = np.nan
-    draws[everyone, option] = plans[everyone, scores.argmax(axis=1)] + share[:, None] * gain_eur
+    share_eur = share[:, None] * gain_eur
+    # A successor beyond the horizon would also follow a turbine that ran on at a loss.
+    loses = closes & (stops == option_values.stop[rows])
+    draws[loses, EXTEND] += share_eur[loses]
+    draws[everyone, option] = plans[everyone, scores.argmax(axis=1)] + share_eur
 
-    table = timing_columns(stops, start, old, outlook).assign(
+    return timing.assign(
         **value_columns(draws, option),
         value_new_turbine_eur=share * new_eur,
         repowering_gain_eur=share * gain_eur.mean(axis=1),
-        candidate=np.where(option == EXTEND, -1, candidate),
-    )
-    # A shutdown within the horizon is told as no more than that, also if a successor follows beyond it.
-    return table.set_axis(rows)[(table["strategy"] != "shut_down").to_numpy()]
+        candidate=np.where(option >= REPOWER, candidate, -1),
+    ).set_axis(rows)
