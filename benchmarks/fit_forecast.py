@@ -23,6 +23,7 @@ from geowind.inputs.presets import read_forecast_model
 from geowind.report.charts import BLUE, GREY, ORANGE
 from geowind.siting.farms import linked
 from geowind.strategy.forecast import chances, competing, hazard, successor_mw
+from geowind.strategy.forecast_terms import farm_gains
 from geowind.strategy.likely import Forecast, LinkedFates
 
 EXPOSURE_YEARS = np.array([1, 1, 1, 0.5])
@@ -30,7 +31,7 @@ EXPOSURE_YEARS = np.array([1, 1, 1, 0.5])
 FOLDS = 10
 OLD_BEFORE = 2006
 SUCCESSOR_M = 500
-GEOWINDS_OWN = ("log_cost_share", "log_room", "log_gain")
+GEOWINDS_OWN = ("log_cost_share", "fits_in_place", "log_room")
 # Fachagentur Wind und Solar and Deutsche WindGuard, as the press reported them: turbines and MW shut down, and new MW
 # that were repowering.
 REALLY = pd.DataFrame(
@@ -271,7 +272,8 @@ def main(real, folder):
     model = model.model_copy(update=figures)
     repowered, _ = outcomes(fleet)
     possible = fleet.prospects.possible
-    print(f"No room: {(~possible).sum()} of {possible.size} turbines, and {(repowered & ~possible).sum()} repowered.")
+    for name, rows in (("No room", ~possible), ("Room but no gain", possible & ~farm_gains(fleet.turbines))):
+        print(f"{name}: {rows.sum()} of {rows.size} turbines, of which {repowered[rows].sum()} were repowered.")
     for table in (shares(fleet, found), coverage(fleet, found, model), rankings(real, fleet, model, found)):
         print(table.round(3).to_string(), "\n")
     draw_calibration(fleet, found, folder / "forecast-calibration.png")

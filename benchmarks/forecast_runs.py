@@ -51,7 +51,7 @@ def _kept(path: Path, study: Path, overrides: dict) -> DecidedFleet:
         logging.getLogger("geowind").setLevel(logging.ERROR)
         inputs = load_study(study, overrides)._inputs.within_wind
         energy = annual_energy(inputs, inputs.settings.repowering.turbines)
-        decider = Decider(inputs, energy, economic_outlook(inputs.file, energy))
+        decider = Decider(inputs, energy, economic_outlook(inputs.file, energy, inputs.permitted.successors))
         table = decider.decide(Setbacks(inputs).siting).turbines
         fleet = DecidedFleet(
             pd.DataFrame(table.drop(columns=["geometry", "flags", "reason"])),

@@ -21,6 +21,7 @@ class ForecastModel(Section):
 
     repowering: dict[str, float]
     shutdown: dict[str, float]
+    without_gain: float
     permitted_chance_a_year: float
     new_mw_for_one_mw: float
     new_mw_exponent: float
@@ -36,7 +37,7 @@ class Prospects(PerSite):
     possible: Bools
     """Whether the rules leave room for a successor."""
     chance_to_pay: Floats
-    """The chance that a new turbine on its site pays."""
+    """The chance that a repowering pays."""
     permitted_from: Floats
     """When a successor that has a permit is due; infinite without one."""
     limit: Ints

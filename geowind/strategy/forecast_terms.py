@@ -13,19 +13,23 @@ from geowind.strategy.forecast import Terms
 from geowind.strategy.layout.plan import FleetEconomics
 from geowind.strategy.old_turbines import OldTurbines, lifetime_extension
 from geowind.strategy.outlook import Outlook
-from geowind.units import Floats
+from geowind.units import Bools, Floats
 
 RIPE_AGE_YEARS = 22
 """Repowering grows likelier up to this age, shortly after funding has ended, and then stays as likely."""
 EARLY_SITES = (1997, 2000)
 """Turbines from before these years often stand outside the wind areas, which were planned from then on."""
 ROTORS_M = (40, 130)
+RATINGS_KW = (200, 3000)
 NEARBY_M = 1000
 NEARBY_MW = (0.3, 60)
 NEWCOMER_M = 250
 NEWCOMER_YEARS = 6
 GENERATION_YEARS = 8
 COST_SHARES = (0.2, 5)
+"""The top lies beyond what the fit has seen, so that shutdowns still answer to very low prices."""
+ROOM_RATINGS = (0.3, 3)
+"""The capacity that can be built, in multiples of the old one. Owners seldom use more."""
 
 
 def lasting_terms(turbines: pd.DataFrame, neighbours: pd.DataFrame, old: OldTurbines, outlook: Outlook) -> Terms:
@@ -39,6 +43,7 @@ def lasting_terms(turbines: pd.DataFrame, neighbours: pd.DataFrame, old: OldTurb
         "years_until_ripe": np.maximum(RIPE_AGE_YEARS - age, 0),
         "early_site": np.interp(old.commissioned, EARLY_SITES, (1, 0))[:, None],
         "log_rotor": np.log(np.clip(turbines[["rotor_diameter_m"]].to_numpy(dtype=float), *ROTORS_M) / 70),
+        "log_rating": np.log(np.clip(old.rated_kw, *RATINGS_KW) / 1000)[:, None],
         "log_nearby_mw": np.log(np.clip(nearby_mw, *NEARBY_MW) / 10)[:, None],
         "newcomer": newcomer[:, None],
         "log_cost_share": np.log(np.clip(_cost_share(old, outlook), *COST_SHARES)),
@@ -47,7 +52,16 @@ def lasting_terms(turbines: pd.DataFrame, neighbours: pd.DataFrame, old: OldTurb
 
 def decided_terms(turbines: pd.DataFrame) -> Terms:
     """Those that follow from the rules."""
-    return {}
+    room = turbines["buildable_mw"].to_numpy() / (turbines["rated_kw"].to_numpy() / 1000)
+    return {
+        "fits_in_place": turbines[["allowed_in_place"]].to_numpy(dtype=float),
+        "log_room": np.log(np.clip(room, *ROOM_RATINGS) / max(ROOM_RATINGS))[:, None],
+    }
+
+
+def farm_gains(turbines: pd.DataFrame) -> Bools:
+    """Whether some repowering in each turbine's farm is worth more than running on or shutting down."""
+    return (turbines["repowering_gain_eur"] > 0).groupby(turbines["farm"]).transform("any").to_numpy()
 
 
 def chance_to_pay(economics: FleetEconomics) -> Floats:

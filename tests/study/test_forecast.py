@@ -6,7 +6,7 @@ import pytest
 
 from geowind import load_study
 from geowind.study.explain import explain
-from tests.builders import box, write_farm, write_shapes
+from tests.builders import at, box, write_farm, write_shapes
 
 SPOTS = [(0, 0), (400, 0), (0, 400), (400, 400), (6000, 0)]
 BUILT = [2003, 2003, 2003, 2018, 2003]
@@ -97,3 +97,16 @@ def test_a_lease_that_ends_makes_it_certain(farm, tmp_path):
     results = run(farm[0], fleet__path=str(tmp_path / "leased.csv"))
     assert (results.forecast["chance_gone"] == 1).tolist() == [year >= 2030 for year in range(2027, 2038)]
     assert likely(results)["gone_low"] == likely(results)["gone_high"] == 1
+
+
+def test_a_permitted_successor_is_likely_but_may_come_late(farm, tmp_path):
+    spot = at(6000, 100)
+    unit = {"id": "new", "lon": spot.x, "lat": spot.y, "rated_kw": 6000, "hub_height_m": 160, "rotor_diameter_m": 160}
+    pd.DataFrame([unit | {"planned_date": "2029-10-01", "permit_date": "2026-01-01"}]).to_csv(
+        tmp_path / "planned.csv", index=False
+    )
+    forecast = (
+        run(farm[0], fleet__planned=str(tmp_path / "planned.csv")).forecast.query("id == 't04'").set_index("year")
+    )
+    assert forecast["chance_gone"][2029] < 0.2
+    assert 0.6 < forecast["chance_repowered"][2030] < 0.95 < forecast["chance_repowered"][2034]

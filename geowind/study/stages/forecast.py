@@ -1,5 +1,6 @@
 """The last step of a decision: what owners are likely to do, beside what pays."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from geowind.inputs.presets import read_forecast_model
 from geowind.strategy import totals
 from geowind.strategy.forecast import Prospects, Terms, chances, successor_mw
-from geowind.strategy.forecast_terms import chance_to_pay, decided_terms, lasting_terms
+from geowind.strategy.forecast_terms import chance_to_pay, decided_terms, farm_gains, lasting_terms
 from geowind.strategy.layout.plan import FleetEconomics
 from geowind.strategy.likely import Forecast
 from geowind.study.inputs import Inputs
@@ -26,16 +27,13 @@ class Forecaster:
         """`turbines` is the table of a decision."""
         model = read_forecast_model()
         outlook = self._economics.outlook
-        prospects = self.prospects(turbines)
         rated_mw = turbines["rated_kw"].to_numpy() / 1000
-        buildable_mw = turbines.get("buildable_mw", np.inf)
-        room_mw = np.where(np.isfinite(prospects.permitted_from), np.inf, buildable_mw)
         return Forecast(
             years=outlook.year + np.arange(outlook.economics.horizon_years + 1),
-            chances=chances(self.terms(turbines), prospects, model),
+            chances=chances(self.terms(turbines), self.prospects(turbines), model),
             farm=pd.factorize(turbines["farm"])[0],
             rated_mw=rated_mw,
-            new_mw=successor_mw(rated_mw, room_mw, model),
+            new_mw=successor_mw(rated_mw, turbines["buildable_mw"].to_numpy(), model),
             model=model,
         )
 
@@ -44,12 +42,13 @@ class Forecaster:
 
     def prospects(self, turbines: pd.DataFrame) -> Prospects:
         outlook = self._economics.outlook
-        due = turbines.reindex(columns=["known_successor_year"])["known_successor_year"]
+        # The plan takes a permitted successor to come on time. Most come late, and some never.
+        old = replace(self._economics.old, successor_year=None)
         return Prospects(
-            possible=turbines.get("can_be_repowered", turbines["value_new_turbine_eur"].notna()).to_numpy(dtype=bool),
-            chance_to_pay=self._chance_to_pay,
-            permitted_from=due.to_numpy(dtype=float, na_value=np.inf) - outlook.year,
-            limit=self._economics.old.limit(outlook),
+            possible=turbines["can_be_repowered"].to_numpy(dtype=bool),
+            chance_to_pay=self._chance_to_pay * np.where(farm_gains(turbines), 1, read_forecast_model().without_gain),
+            permitted_from=turbines["known_successor_year"].to_numpy(dtype=float, na_value=np.inf) - outlook.year,
+            limit=old.limit(outlook),
         )
 
     def with_likely(self, by_area: pd.DataFrame, forecast: Forecast) -> pd.DataFrame:
