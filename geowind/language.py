@@ -42,10 +42,20 @@ class Language:
         """Numbers get the language's marks, and a `Wording` its words. Plain text is the user's own, and stays."""
         if isinstance(value, Wording):
             return value.worded(self)
-        return _LocalNumber(value, self.marks) if self.marks and isinstance(value, numbers.Real) else value
+        if self.marks and isinstance(value, numbers.Real):
+            return _LocalNumber(value, self.marks, percent_sign=self("{n}%", n=""))
+        return value
 
     def number(self, value: float, decimals: int = 0) -> str:
         return f"{round(value, decimals) + 0.0:,.{decimals}f}".translate(self.marks)
+
+    def formatted(self, style: str, value: object) -> str:
+        """A value in a format such as `"{:,.1f} m"`.
+
+        >>> Language("de", marks=str.maketrans(".,", ",.")).formatted("{:,.1f} m", 1234.56)
+        '1.234,6 m'
+        """
+        return style.format(self._local(value))
 
     def share(self, value: float, decimals: int = 0) -> str:
         return self("{n}%", n=self.number(100 * value, decimals))
@@ -70,9 +80,11 @@ class Language:
 class _LocalNumber:
     value: numbers.Real
     marks: dict[int, int]
+    percent_sign: str
 
     def __format__(self, format_spec: str) -> str:
-        return format(self.value, format_spec).translate(self.marks)
+        digits = format(self.value, format_spec).translate(self.marks)
+        return digits.replace("%", self.percent_sign)
 
 
 ENGLISH = Language()

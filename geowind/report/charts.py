@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
+
+from geowind.language import ENGLISH, Language
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE = "#0072b2"
@@ -18,7 +20,22 @@ GREY = "#6b7278"
 PALETTE = (BLUE, ORANGE, GREEN, SKY, PURPLE, "#e69f00", GREY, "#1d2327")
 
 
-def chart(x: str = "", y: str = "", height: float = 3.3, whole_x: bool = False) -> tuple[Figure, Any]:
+class _Ticks(ScalarFormatter):
+    """Plain numbers, with the decimal mark of a language."""
+
+    def __init__(self, say: Language) -> None:
+        super().__init__(useOffset=False)  # or 175.56 would show as 0.06, under a small +1.755e2
+        self.set_scientific(False)
+        self._marks = say.marks
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos).translate(self._marks)
+
+
+def chart(
+    x: str = "", y: str = "", height: float = 3.3, whole_x: bool = False, say: Language = ENGLISH
+) -> tuple[Figure, Any]:
+    """The labels of the axes come translated; `say` is for the numbers on them."""
     figure = Figure(figsize=(8.2, height), layout="constrained")
     axes = figure.subplots()
     axes.spines[["top", "right"]].set_visible(False)
@@ -26,7 +43,10 @@ def chart(x: str = "", y: str = "", height: float = 3.3, whole_x: bool = False) 
     axes.grid(color="#e6e8ea", linewidth=0.8)
     axes.set_axisbelow(True)
     axes.tick_params(length=0, labelsize=9.5)
-    axes.ticklabel_format(style="plain", useOffset=False)  # or 175.56 would show as 0.06, under a small +1.755e2
+    axes.xaxis.set_major_formatter(_Ticks(say))
+    axes.yaxis.set_major_formatter(_Ticks(say))
+    # Bars with names must still be able to put their own labels on an axis.
+    axes.xaxis.isDefault_majfmt = axes.yaxis.isDefault_majfmt = True
     axes.set_xlabel(literal(x))
     axes.set_ylabel(literal(y))
     if whole_x:

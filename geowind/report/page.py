@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING
 import jinja2
 import pandas as pd
 
+from geowind.language import ENGLISH, Language
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -45,14 +47,18 @@ class Page:
     facts: Sequence[tuple[str, str]]
     warnings: Sequence[str]
     parts: Sequence[Part]
+    say: Language = ENGLISH
+    """The language that its texts are in. The page's own words follow it."""
 
     def write(self, path: Path) -> None:
-        page = template("report.html.j2").render(page=self, style=asset("report.css"))
+        page = template("report.html.j2").render(page=self, say=self.say, style=asset("report.css"))
         path.write_text(page, encoding="utf-8")
 
 
-def worded(table: pd.DataFrame, columns: Mapping[str, Sequence[str]]) -> pd.DataFrame:
+def worded(table: pd.DataFrame, columns: Mapping[str, Sequence[str]], say: Language = ENGLISH) -> pd.DataFrame:
     """Some columns as a report shows them: each with its header, or with its header and format.
+
+    Headers come translated. Numbers get the marks of the language, and a `Wording` its words.
 
     >>> worded(pd.DataFrame({"a": [0.5, None]}), {"a": ("Share", "{:.0%}")})["Share"].tolist()
     ['50%', '']
@@ -60,7 +66,7 @@ def worded(table: pd.DataFrame, columns: Mapping[str, Sequence[str]]) -> pd.Data
     styled = {name: (given, "{}") if isinstance(given, str) else given for name, given in columns.items()}
     return pd.DataFrame(
         {
-            header: ["" if pd.isna(cell) else style.format(cell) for cell in table[name]]
+            header: ["" if pd.isna(cell) else say.formatted(style, cell) for cell in table[name]]
             for name, (header, style) in styled.items()
         }
     )
