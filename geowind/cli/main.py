@@ -77,8 +77,8 @@ def run(
     with terminal.opened(study, assignments, scheduler, notes) as inputs:
         results = Study(inputs).run(vary or ())
         results.write(out)
-    terminal.show_results(results.summary, out)
-    terminal.show_sweep(results.sweep, out)
+    terminal.show_results(results._unworded_summary, out)
+    terminal.show_sweep(results.sweep, out, inputs.settings.say)
 
 
 @app.command()
@@ -147,8 +147,8 @@ def energy(
 
     with terminal.opened(study, assignments, scheduler, notes) as inputs:
         table, written = write_energy(inputs, out)
-    terminal.show_energy(inputs.settings.name, inputs.settings.year, table)
-    terminal.show_written(written)
+    terminal.show_energy(inputs.settings.name, inputs.settings.year, table, inputs.settings.say)
+    terminal.show_written(written, inputs.settings.say)
 
 
 @app.command()
@@ -178,9 +178,9 @@ def rules(
 
     with terminal.opened(study, assignments, with_notes=notes) as inputs:
         tried = write_sites(inputs, vary or (), out)
-    terminal.show_sites(inputs.settings.name, tried.sites, tried.blocking, tried.land)
-    terminal.show_written(tried.written)
-    terminal.show_sweep(tried.sweep, out)
+    terminal.show_sites(inputs.settings.name, tried.sites, tried.blocking, tried.land, inputs.settings.say)
+    terminal.show_written(tried.written, inputs.settings.say)
+    terminal.show_sweep(tried.sweep, out, inputs.settings.say)
 
 
 @app.command()
@@ -191,8 +191,8 @@ def noise(study: StudyPath, out: Out = RESULTS, assignments: Set = None, notes: 
 
     with terminal.opened(study, assignments, with_notes=notes) as inputs:
         table, written = write_receptors(inputs, out)
-    terminal.show_receptors(inputs.settings.name, inputs.settings.year, table)
-    terminal.show_written(written)
+    terminal.show_receptors(inputs.settings.name, inputs.settings.year, table, inputs.settings.say)
+    terminal.show_written(written, inputs.settings.say)
 
 
 @app.command()

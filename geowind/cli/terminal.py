@@ -16,11 +16,13 @@ from rich.progress import Progress, TaskID
 from rich.table import Column, Table
 from rich.text import Text
 
-from geowind.errors import counted
-from geowind.notices import Notice, Severity, notice_of
+from geowind.inputs.languages import read_language
+from geowind.language import ENGLISH, Language
+from geowind.notices import Notice, Severity, notice_of, translatable
 from geowind.report import wording
 from geowind.report.answers import Answer, answers, describe_likely, describe_permitted
 from geowind.report.card import Card
+from geowind.report.colours import kind_label
 from geowind.report.homes import describe_receptors
 from geowind.report.page import Page
 from geowind.study.check import Finding
@@ -30,6 +32,7 @@ from geowind.study.outcome import Outcome
 from geowind.study.stored import holds_a_run
 
 TURBINES_SHOWN = 20
+_WARNING = translatable("Warning")
 
 
 def _console(stderr: bool = False) -> Console:
@@ -42,7 +45,7 @@ def overrides(assignments: Sequence[str] | None) -> dict[str, Any]:
 
 
 @contextmanager
-def warnings_last(with_notes: bool = False) -> Iterator[None]:
+def warnings_last(with_notes: bool = False, say: Language = ENGLISH) -> Iterator[None]:
     """Hold notices back until the work is done, so that they do not break into the progress bars."""
     logger = logging.getLogger("geowind")
     gathered = logging.handlers.BufferingHandler(capacity=10**6)
@@ -52,23 +55,34 @@ def warnings_last(with_notes: bool = False) -> Iterator[None]:
     finally:
         logger.removeHandler(gathered)
     # A program that calls geowind has a log of its own, with room for everything.
-    _show_notices([notice_of(record) for record in gathered.buffer], with_notes or "GEOWIND_PROGRESS" in os.environ)
+    _show_notices([notice_of(record) for record in gathered.buffer], with_notes or _called_by_a_program(), say)
 
 
-def _show_notices(notices: Sequence[Notice], with_notes: bool) -> None:
+def _called_by_a_program() -> bool:
+    return "GEOWIND_PROGRESS" in os.environ
+
+
+def _lead(word: str, say: Language) -> str:
+    """A program knows a notice by its English first word."""
+    return f"{word if _called_by_a_program() else say(word)}: "
+
+
+def _show_notices(notices: Sequence[Notice], with_notes: bool, say: Language) -> None:
     """What could change the answer comes first, and the rest is summed up in a line."""
     alerts, warnings, notes = ([one for one in notices if one.severity == level] for level in Severity)
     console = _console(stderr=True)
     for alert in alerts:
-        console.print(Text(f"Warning: {alert}", "bold red"))
+        console.print(Text(_lead(_WARNING, say) + say(alert), "bold red"))
     for warning in warnings:
-        _show_warning(str(warning))
+        _show_warning(say(warning), say)
     if with_notes or len(notes) == 1:
         for note in notes:
-            console.print(Text.assemble(("Note: ", "dim"), str(note)))
+            console.print(Text.assemble((_lead("Note", say), "dim"), say(note)))
     elif notes:
-        topics = ", ".join(dict.fromkeys(note.code.replace("_", " ") for note in notes))
-        console.print(Text(f"{counted(len(notes), 'note')}: {topics}. Add --notes to read them.", "dim"))
+        codes = ", ".join(dict.fromkeys(note.code.replace("_", " ") for note in notes))
+        topics = f": {codes}" if say is ENGLISH else ""  # codes are English
+        count = say.counted(len(notes), "note")
+        console.print(Text(f"{count}{topics}. {say('Add --notes to read them.')}", "dim"))
 
 
 def working() -> AbstractContextManager[Any]:
@@ -92,7 +106,7 @@ def opened(
             tasks[stage] = bars.add_task(stage, total=1)
         bars.update(tasks[stage], completed=done)
 
-    with warnings_last(with_notes), bars:
+    with warnings_last(with_notes, file.settings.say), bars:
         yield Inputs(file, _progress_lines() if os.environ.get("GEOWIND_PROGRESS") else advance, scheduler)
 
 
@@ -112,30 +126,34 @@ def finish(outcome: Outcome, folder: Path) -> None:
     """Write an outcome, and show the top of its report."""
     replaces_a_run = holds_a_run(folder)
     outcome.write(folder)
+    say = outcome._page.say
     if replaces_a_run:
-        _show_warning(
-            f"This replaced the summary and report of `geowind run` in {folder}. Run the study again before you use "
-            "that folder, and give each command an --out of its own."
+        replaced = say(
+            "This replaced the summary and report of `geowind run` in {folder}. Run the study again before you use "
+            "that folder, and give each command an --out of its own.",
+            folder=folder,
         )
+        _show_warning(replaced, say)
     _show_page(outcome._page)
-    _console().print(f"Open {folder / 'report.html'}. The tables lie beside it.")
+    _console().print(say("Open {file}. The tables lie beside it.", file=folder / "report.html"))
 
 
 def finish_comparison(outcome: Outcome, folder: Path | None) -> None:
-    for warning in outcome.summary["warnings"]:
-        _show_warning(warning)
+    page = outcome._page
+    say = page.say
+    for warning in page.warnings:
+        _show_warning(warning, say)
     if folder:
         return finish(outcome, folder)
-    page = outcome._page
     _show_page(page)
     if outcome.summary["changed_turbines"] and (turbines := page.parts[-1].table) is not None:
         _show_table(turbines.head(TURBINES_SHOWN))
-        _console().print("Add --out DIR for the whole list, with values.")
+        _console().print(say("Add --out DIR for the whole list, with values."))
     return None
 
 
-def _show_warning(text: str) -> None:
-    _console(stderr=True).print(Text.assemble(("Warning: ", "yellow"), text))
+def _show_warning(text: str, say: Language = ENGLISH) -> None:
+    _console(stderr=True).print(Text.assemble((_lead(_WARNING, say), "yellow"), text))
 
 
 def _show_page(page: Page) -> None:
@@ -162,23 +180,25 @@ def _show_table(rows: pd.DataFrame) -> None:
 
 
 def show_results(summary: dict[str, Any], folder: Path) -> None:
+    """`summary` holds its notices as they were raised."""
+    say = read_language(summary["settings"]["language"])
     console = _console()
     totals = summary["totals"]
-    groups = {wording.STRATEGY_LABELS[name]: group for name, group in totals["strategies"].items()} | {"All": totals}
     rows = [
-        (label, f"{g['turbines']:,}", f"{g['rated_mw']:,.1f}", f"{g['net_gwh']:,.1f}") for label, g in groups.items()
+        (label, say.number(group["turbines"]), say.number(group["rated_mw"], 1), say.number(group["net_gwh"], 1))
+        for label, group in wording.by_strategy(totals, say).items()
     ]
-    console.print(f"\n{summary['name']}, from {summary['year']}", style="bold")
-    _show_table(pd.DataFrame(rows, columns=["Strategy", "Turbines", "MW today", "GWh a year"]))
-    console.print("New turbines", style="bold")
-    _show_answers(answers(totals))
-    if permitted := describe_permitted(summary["permitted"]):
+    console.print("\n" + say("{name}, from {year}", name=summary["name"], year=summary["year"]), style="bold")
+    _show_table(pd.DataFrame(rows, columns=[say("Strategy"), say("Turbines"), say("MW today"), say("GWh a year")]))
+    console.print(say("New turbines"), style="bold")
+    _show_answers(answers(totals, say))
+    if permitted := describe_permitted(summary["permitted"], say):
         console.print(f" {permitted}")
-    console.print(f"\n{describe_likely(totals['likely'])}")
-    console.print(wording.describe_land(totals["land"]))
-    console.print(wording.describe_basis(summary))
-    console.print(f"{len(summary['assumptions'])} figures are assumptions, listed on the map.")
-    console.print(f"\nOpen {folder / 'map.html'}. The tables lie beside it.")
+    console.print(f"\n{describe_likely(totals['likely'], say)}")
+    console.print(wording.describe_land(totals["land"], say))
+    console.print(wording.describe_basis(summary, say))
+    console.print(say("{n} figures are assumptions, listed on the map.", n=len(summary["assumptions"])))
+    console.print("\n" + say("Open {file}. The tables lie beside it.", file=folder / "map.html"))
 
 
 def _show_answers(found: Sequence[Answer]) -> None:
@@ -200,42 +220,57 @@ def show_card(card: Card) -> None:
         console.print("\n".join(after))
 
 
-def show_energy(name: str, year: int, table: pd.DataFrame) -> None:
+def show_energy(name: str, year: int, table: pd.DataFrame, say: Language) -> None:
     net_mwh = table["net_mwh"].sum()
-    wind_ms = table["wind_speed_ms"]
-    _console().print(
-        f"{name}: {counted(len(table), 'turbine')}, mean wind {wind_ms.min():.1f} to {wind_ms.max():.1f} m/s at hub "
-        f"height.\n{table['gross_mwh'].sum() / 1000:,.1f} GWh a year gross; {net_mwh / 1000:,.1f} GWh net at their "
-        f"age in {year} ({net_mwh * 1000 / table['rated_kw'].sum():,.0f} full-load hours)."
+    wind = say(
+        "{name}: {turbines}, mean wind {low:.1f} to {high:.1f} m/s at hub height.",
+        name=name,
+        turbines=say.counted(len(table), "turbine"),
+        low=table["wind_speed_ms"].min(),
+        high=table["wind_speed_ms"].max(),
     )
-
-
-def show_sites(name: str, table: pd.DataFrame, blocking: pd.DataFrame, land: dict[str, float]) -> None:
-    console = _console()
-    allowed = table["allowed_in_place"].sum()
-    console.print(f"{name}: a new turbine passes every checked rule on {allowed:,} of {counted(len(table), 'spot')}.")
-    console.print(wording.describe_land(land))
-    figures = (
-        blocking.set_index("kind").astype(float).map("{:,.0f}".format, na_action="ignore").fillna("").reset_index()
+    energy = say(
+        "{gross:,.1f} GWh a year gross; {net:,.1f} GWh net at their age in {year} ({hours:,.0f} full-load hours).",
+        gross=table["gross_mwh"].sum() / 1000,
+        net=net_mwh / 1000,
+        year=year,
+        hours=net_mwh * 1000 / table["rated_kw"].sum(),
     )
-    _show_table(figures.set_axis(["Rule", "Metres", "Spots blocked", "Alone", "km² closed", "Alone"], axis=1))
+    _console().print(f"{wind}\n{energy}")
 
 
-def show_receptors(name: str, year: int, table: pd.DataFrame) -> None:
-    _console().print(f"{name}, in {year}", style="bold")
-    _console().print("\n".join(describe_receptors(table)))
+def show_sites(name: str, table: pd.DataFrame, blocking: pd.DataFrame, land: dict[str, float], say: Language) -> None:
+    verdict = say(
+        "{name}: a new turbine passes every checked rule on {allowed:,} of {spots}.",
+        name=name,
+        allowed=table["allowed_in_place"].sum(),
+        spots=say.counted(len(table), "spot"),
+    )
+    _console().print(verdict)
+    _console().print(wording.describe_land(land, say))
+    figures = blocking.set_index("kind").astype(float).map(say.number, na_action="ignore").fillna("")
+    if say is not ENGLISH:  # in English a kind is shown as a study file has it
+        figures = figures.rename(index=lambda kind: say(kind_label(kind)))
+    headers = [say("Rule"), say("Metres"), say("Spots blocked"), say("Alone"), say("km² closed"), say("Alone")]
+    _show_table(figures.reset_index().set_axis(headers, axis=1))
 
 
-def show_sweep(sweep: pd.DataFrame | None, folder: Path) -> None:
+def show_receptors(name: str, year: int, table: pd.DataFrame, say: Language) -> None:
+    _console().print(say("{name}, in {year}", name=name, year=year), style="bold")
+    _console().print("\n".join(describe_receptors(table, say)))
+
+
+def show_sweep(sweep: pd.DataFrame | None, folder: Path, say: Language) -> None:
     if sweep is None and (folder / "sweep.csv").exists():
-        _show_warning(f"The sweep in {folder} is from an earlier run, and may rest on other settings.")
+        stale = say("The sweep in {folder} is from an earlier run, and may rest on other settings.", folder=folder)
+        _show_warning(stale, say)
     if sweep is not None:
         for _, steps in wording.sweeps(sweep):
-            table = wording.sweep_table(steps)
+            table = wording.sweep_table(steps, say)
             varied, _, unit = table.columns[0].rpartition(", ")  # too long a header for a narrow window
             _console().print(f"\n{varied}", style="bold")
             _show_table(table.rename(columns={table.columns[0]: unit}))
-        _console().print(f"Open {folder / 'sweep.html'} for the charts.")
+        _console().print(say("Open {file} for the charts.", file=folder / "sweep.html"))
 
 
 def show_finding(finding: Finding) -> None:
@@ -249,6 +284,6 @@ def show_finding(finding: Finding) -> None:
         console.print("  ! Cannot be used: see the error below.", style="red")
 
 
-def show_written(paths: Sequence[Path]) -> None:
+def show_written(paths: Sequence[Path], say: Language = ENGLISH) -> None:
     for path in paths:
-        _console().print(f"Wrote {path}")
+        _console().print(say("Wrote {file}", file=path))

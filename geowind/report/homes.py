@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geowind.errors import counted
-from geowind.language import Language
+from geowind.language import ENGLISH, Language
 from geowind.report.colours import CHANGE_COLOURS, CONTOUR_COLOURS
 from geowind.report.packing import Changes
 from geowind.report.shapes import pixels
@@ -83,23 +82,30 @@ def homes_key(noise: NoiseMap, say: Language) -> dict[str, Any]:
     }
 
 
-def describe_receptors(receptors: pd.DataFrame) -> list[str]:
+def describe_receptors(receptors: pd.DataFrame, say: Language = ENGLISH) -> list[str]:
     """Today's noise and flicker, for the terminal."""
     lines = []
-    for kind, noun, place in ((DWELLING, "dwelling", ""), (SETTLEMENT, "point", " on the edges of settlements")):
+    for kind in (DWELLING, SETTLEMENT):
         some = receptors[receptors["kind"] == kind]
         if len(some):
+            points = say("{points} on the edges of settlements", points=say.counted(len(some), "point"))
             above = intensity_of((some["level_db"] - some["limit_db"]).to_numpy()) > LIMIT_FACTOR
-            lines.append(
-                f"{counted(len(some), noun)}{place}: up to {some['level_db'].max():.1f} dB(A) at night, and "
-                f"{above.sum():,} above the limit. Without shutdowns, flicker could exceed {LIMIT_HOURS_YEAR:g} hours "
-                f"a year or {LIMIT_MINUTES_DAY:g} minutes a day at {_flickers(some).sum():,}."
+            line = say(
+                "{places}: up to {db:.1f} dB(A) at night, and {above:,} above the limit. Without shutdowns, flicker "
+                "could exceed {hours:g} hours a year or {minutes:g} minutes a day at {flickering:,}.",
+                places=say.counted(len(some), "dwelling") if kind == DWELLING else points,
+                db=some["level_db"].max(),
+                above=above.sum(),
+                hours=LIMIT_HOURS_YEAR,
+                minutes=LIMIT_MINUTES_DAY,
+                flickering=_flickers(some).sum(),
             )
-    return [
-        *lines,
+            lines.append(line)
+    caveat = say(
         "This is a screening, with assumed sound powers where none are given. It does not show that a turbine breaks "
-        "its permit.",
-    ]
+        "its permit."
+    )
+    return [*lines, caveat]
 
 
 def _flickers(receptors: pd.DataFrame, suffix: str = "") -> Bools:

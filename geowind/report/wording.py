@@ -8,8 +8,9 @@ import pandas as pd
 
 from geowind.finance.price_paths import price_course
 from geowind.language import ENGLISH, Language
-from geowind.notices import text
+from geowind.notices import text, translatable
 from geowind.report.colours import kind_label
+from geowind.report.page import worded
 from geowind.siting.rules import WIND_AREA, kind_counts
 
 PRICE_PATH_LABELS = {"low": text("low prices"), "central": text("central prices"), "high": text("high prices")}
@@ -21,20 +22,27 @@ STRATEGY_LABELS = {
     "shut_down": "Shut down",
     "funded": "Still funded",
 }
-LAND_CAVEAT = (
+SIZE_LABELS = {
+    "tip_height": text("Tip height"),
+    "hub_height": text("Hub height"),
+    "rotor_diameter": text("Rotor diameter"),
+}
+LAND_CAVEAT = translatable(
     "Where a tower of the smallest candidate could stand. It is an upper bound: only the study's layers are checked, "
     "and slivers count. The target is for designated wind areas in the whole state."
 )
 
 
-def money(amount: float, currency: str) -> str:
+def money(amount: float, currency: str, say: Language = ENGLISH) -> str:
     """An amount to three digits.
 
     >>> money(-1_234_567, "MXN"), money(45_678, "EUR")
     ('-1.23 million MXN', '45,700 EUR')
     """
     amount = float(f"{amount:.3g}")
-    return f"{amount / 1e6:,g} million {currency}" if abs(amount) >= 1e6 else f"{amount:,.0f} {currency}"
+    if abs(amount) >= 1e6:
+        return say("{n:,g} million {currency}", n=amount / 1e6, currency=currency)
+    return f"{say.formatted('{:,.0f}', amount)} {currency}"
 
 
 def headline(totals: dict[str, Any], last_year: int, say: Language) -> str:
@@ -47,6 +55,11 @@ def headline(totals: dict[str, Any], last_year: int, say: Language) -> str:
         kept=say.number(count["extend"] + count["funded"]),
         shut=say.number(count["shut_down"]),
     )
+
+
+def by_strategy(totals: dict[str, Any], say: Language) -> dict[str, Any]:
+    """The totals of each strategy and of the whole fleet, by their labels."""
+    return {say(STRATEGY_LABELS[name]): group for name, group in totals["strategies"].items()} | {say("All"): totals}
 
 
 def describe_basis(summary: dict[str, Any], say: Language = ENGLISH) -> str:
@@ -147,31 +160,30 @@ def sweeps(sweep: pd.DataFrame) -> Iterable[tuple[Any, pd.DataFrame]]:
     return sweep.groupby([sweep["kind"], sweep["tip_heights"].isna()], sort=False)
 
 
-def varied(steps: pd.DataFrame) -> tuple[str, pd.Series]:
+def varied(steps: pd.DataFrame, say: Language = ENGLISH) -> tuple[str, pd.Series]:
     """What was varied, in words, and its values."""
-    kind = steps["kind"].iloc[0].replace("_", " ")
+    kind = steps["kind"].iloc[0]
     if steps["size_m"].notna().any():
-        return f"{kind.capitalize()}, m", steps["size_m"]
+        return f"{say(SIZE_LABELS[kind])}, m", steps["size_m"]
+    distance = say("Distance to {kind}", kind=say(kind.replace("_", " ")))
     if steps["tip_heights"].notna().any():
-        return f"Distance to {kind}, tip heights", steps["tip_heights"]
-    return f"Distance to {kind}, m", steps["distance_m"]
+        return f"{distance}, {say('tip heights')}", steps["tip_heights"]
+    return f"{distance}, m", steps["distance_m"]
 
 
-def sweep_table(steps: pd.DataFrame) -> pd.DataFrame:
-    label, values = varied(steps)
-    columns = {"Spots allowed": steps["allowed_in_place"].map("{:,}".format)}
+def sweep_table(steps: pd.DataFrame, say: Language = ENGLISH) -> pd.DataFrame:
+    label, values = varied(steps, say)
+    columns = {"varied": (label, "{:,g}"), "allowed_in_place": (say("Spots allowed"), "{:,}")}
     if steps["allowed_unchecked"].any():
-        columns["Of them not checked"] = steps["allowed_unchecked"].map("{:,}".format)
-    columns |= {
-        "km²": steps["area_km2"].map("{:,.1f}".format),
-        "Of the area": steps["area_share"].map("{:.1%}".format),
-    }
+        columns["allowed_unchecked"] = (say("Of them not checked"), "{:,}")
+    columns |= {"area_km2": ("km²", "{:,.1f}"), "area_share": (say("Of the area"), "{:.1%}")}
     if "value_eur" in steps:
+        steps = steps.assign(millions=steps["value_eur"] / 1e6)
         columns |= {
-            "MW can be built": steps["buildable_mw"].map("{:,.0f}".format),
-            "MW pay": steps["new_mw"].map("{:,.0f}".format),
-            "MW likely": steps["likely_new_mw"].map("{:,.0f}".format),
-            "GWh pay": steps["new_gwh"].map("{:,.0f}".format),
-            "Million EUR": (steps["value_eur"] / 1e6).map("{:,.1f}".format),
+            "buildable_mw": (say("MW can be built"), "{:,.0f}"),
+            "new_mw": (say("MW pay"), "{:,.0f}"),
+            "likely_new_mw": (say("MW likely"), "{:,.0f}"),
+            "new_gwh": (say("GWh pay"), "{:,.0f}"),
+            "millions": (say("Million EUR"), "{:,.1f}"),
         }
-    return pd.DataFrame({label: values.map("{:,g}".format), **columns})
+    return worded(steps.assign(varied=values), columns, say)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geowind.notices import translatable
 from geowind.siting.screening import Siting
 from geowind.strategy.layout.plan import FleetEconomics, LayoutMethod, Plan, fleet_totals
 from geowind.strategy.outlook import Outlook
@@ -16,12 +17,16 @@ from geowind.strategy.stopping import STRATEGIES
 STEP = 0.1
 SIZE_STEP = 0.25
 SERIES_PER_CHANGE = 3000
-_FIGURES = {"market price": "market_price_eur_mwh", "auction award": "award_eur_mwh", "discount rate": "discount_rate"}
+_FIGURES = {
+    translatable("market price"): "market_price_eur_mwh",
+    translatable("auction award"): "award_eur_mwh",
+    translatable("discount rate"): "discount_rate",
+}
 _FACTORS = {
-    "energy yield": "long_term_yield",
-    "investment": "capex",
-    "running cost of new turbines": "opex",
-    "running cost of old turbines": "old_opex",
+    translatable("energy yield"): "long_term_yield",
+    translatable("investment"): "capex",
+    translatable("running cost of new turbines"): "opex",
+    translatable("running cost of old turbines"): "old_opex",
 }
 
 
@@ -44,7 +49,10 @@ def _fewer_draws(economics: FleetEconomics) -> RiskDraws:
 
 def _other_sizes(siting: Siting) -> Iterator[dict[str, Any]]:
     """How many spots the rules would allow if every candidate were smaller or larger (Piel 2021, figure 30)."""
-    for name, key in (("hub height", "hub_height_m"), ("rotor diameter", "rotor_diameter_m")):
+    for name, key in (
+        (translatable("hub height"), "hub_height_m"),
+        (translatable("rotor diameter"), "rotor_diameter_m"),
+    ):
         for change in (-SIZE_STEP, SIZE_STEP):
             sized = [replace(turbine, **{key: getattr(turbine, key) * (1 + change)}) for turbine in siting.candidates]
             allowed = replace(siting, candidates=sized).earliest.allowed

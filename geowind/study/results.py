@@ -83,19 +83,20 @@ class Results:
         # A workbook could not hold a country's forecast or receptors.
         files = tables | {"forecast": self.forecast} | ({} if self.receptors is None else {"receptors": self.receptors})
         say = read_language(self.summary["settings"]["language"])
+        summary = self._unworded_summary
         page = self._map()
         write_all(
             Path(folder),
             {
                 **{f"{name}.csv": partial(write_csv, table) for name, table in files.items()},
-                "results.gpkg": partial(write_geopackage, layers, notes(self._unworded_summary, say), say=say),
-                "results.xlsx": partial(write_workbook, tables, self._unworded_summary, say),
+                "results.gpkg": partial(write_geopackage, layers, notes(summary, say), say=say),
+                "results.xlsx": partial(write_workbook, tables, summary, say),
                 "map.html": lambda path: path.write_text(page, encoding="utf-8"),
-                "report.html": run_page(self.summary, self.sensitivity, self.totals_by_year).write,
+                "report.html": run_page(summary, self.sensitivity, self.totals_by_year, say).write,
                 **(
                     {}
                     if self.sweep is None
-                    else {"sweep.html": sweep_page(self.summary["name"], self.sweep, self.summary["warnings"]).write}
+                    else {"sweep.html": sweep_page(summary["name"], self.sweep, summary["warnings"], say).write}
                 ),
                 "summary.json": partial(write_json, self.summary),
             },

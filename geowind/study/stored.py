@@ -44,3 +44,10 @@ def holds_a_run(folder: Path) -> bool:
 def read_turbines(folder: Path) -> pd.DataFrame:
     """Every cell as text."""
     return pd.read_csv(folder / "turbines.csv", dtype=str, keep_default_na=False)
+
+
+def read_last_year(folder: Path) -> dict[str, float]:
+    """The fleet's totals in the year of the horizon. Empty if the folder was passed on without that table."""
+    path = folder / "totals_by_year.csv"
+    rows = pd.read_csv(path).tail(1).to_dict("records") if path.is_file() else []
+    return {str(name): float(value) for row in rows for name, value in row.items()}

@@ -84,7 +84,7 @@ def write_sites(inputs: Inputs, vary: Sequence[str], folder: Path) -> RulesTried
         from geowind.report.pages.sweep import sweep_page  # matplotlib is slow to import
 
         tables["sweep.csv"] = swept
-        others["sweep.html"] = partial(sweep_page(inputs.settings.name, swept, list(map(str, notices))).write)
+        others["sweep.html"] = partial(sweep_page(inputs.settings.name, swept, notices, say).write)
     written = _write(folder, tables, inputs.file.named_files(), **others)
     return RulesTried(sites, blocking, setbacks.land.figures(siting), swept, written)
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from geowind.errors import InputError
 from geowind.notices import Notice, alerts_first, in_english, summary_of
-from geowind.report.pages.validation import validation_page
+from geowind.report.pages.validation import ALL_TURBINES, validation_page
 from geowind.study.inputs import Inputs
 from geowind.study.outcome import Outcome
 from geowind.study.stages.energy import annual_energy
@@ -25,7 +25,9 @@ def validate(inputs: Inputs) -> tuple[Outcome, list[Notice]]:
         raise InputError(f'{inputs.file.path} names no meters. Add measured = "production.csv" under [fleet].')
     energy = annual_energy(inputs)
     assert energy.calibration is not None
-    periods = energy.calibration.periods.rename(columns={"mwh": "measured_mwh"}).replace({"id": {"": "all turbines"}})
+    periods = energy.calibration.periods.rename(columns={"mwh": "measured_mwh"}).replace(
+        {"id": {"": str(ALL_TURBINES)}}
+    )
     # Outages count here: a model that is held only against good months would flatter itself.
     compared = periods[periods["use"].isin([USED, UNSEEN, OUTAGE])]
     if compared.empty:
@@ -50,9 +52,8 @@ def validate(inputs: Inputs) -> tuple[Outcome, list[Notice]]:
         "unseen": _errors(unseen) if len(unseen) else None,
         **provenance(None, [*inputs.file.named_files(), *inputs.wind.paths], inputs.file.path.parent),
     }
-    return Outcome(
-        summary, tables, partial(validation_page, summary, tables, compared), inputs.file.named_files()
-    ), notices
+    page = partial(validation_page, summary, tables, compared, list(dict.fromkeys(notices)), settings.say)
+    return Outcome(summary, tables, page, inputs.file.named_files()), notices
 
 
 def _errors_by(periods: pd.DataFrame, key: str) -> pd.DataFrame:
