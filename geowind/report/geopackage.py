@@ -11,7 +11,12 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from geowind.report.files import plain
 from geowind.report.styles import has_style, style
 
-_SHAPES = {"exclusion_zones": "MultiPolygon", "available_land": "MultiPolygon", "farms": "Polygon"}
+_SHAPES = {
+    "exclusion_zones": "MultiPolygon",
+    "available_land": "MultiPolygon",
+    "farms": "Polygon",
+    "wind_areas": "MultiPolygon",
+}
 
 
 def write_geopackage(

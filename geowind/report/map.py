@@ -16,11 +16,13 @@ from geowind.report.answers import answers, describe_likely, describe_permitted
 from geowind.report.homes import NoiseMap, homes_data, homes_key
 from geowind.report.leaflet import Backdrop, leaflet_page
 from geowind.report.packing import Changes, Phrases, pack
+from geowind.report.plan_map import PlanMap, plan_data
 from geowind.report.shapes import pixels, points
 from geowind.report.views import GREY, PALE_BLUE, View, views
+from geowind.report.wind_areas import describe_plan
 from geowind.units import Floats, Ints
 
-SCRIPTS = ("card.js", "charts.js", "search.js", "laboratory.js", "areas.js", "homes.js", "map.js")
+SCRIPTS = ("card.js", "charts.js", "search.js", "laboratory.js", "areas.js", "homes.js", "plan.js", "map.js")
 # Cards are unpacked a page at a time, on a click.
 CARDS_PER_PAGE = 1000
 # A reason is stored as clauses, most of which many turbines share.
@@ -80,6 +82,7 @@ class MapSetting:
     slid: str | None
     say: Language
     noise: NoiseMap | None
+    plan: PlanMap | None
 
 
 def draw_map(own: SliderStep, others: Iterable[SliderStep], setting: MapSetting) -> str:
@@ -105,6 +108,7 @@ def draw_map(own: SliderStep, others: Iterable[SliderStep], setting: MapSetting)
         "areas": _areas([step.by_area for step in steps]),
         "measured": {kind: _whole(found, setting.reach_m) for kind, found in setting.measured.items()},
         "homes": homes_data(setting.noise, say) if setting.noise else None,
+        "plan": plan_data(setting.plan, years[-1], say) if setting.plan else None,
         "slid": setting.slid,
         "years": list(years),
         "cardsPerPage": CARDS_PER_PAGE,
@@ -112,6 +116,7 @@ def draw_map(own: SliderStep, others: Iterable[SliderStep], setting: MapSetting)
         "colours": {
             "new": colours.NEW_COLOUR,
             "land": colours.LAND_COLOUR,
+            "outsideWindAreas": colours.kind_colour("wind_area"),
             "likely": colours.LIKELY_COLOUR,
             "buildable": colours.BUILDABLE_COLOUR,
         },
@@ -141,6 +146,7 @@ def draw_map(own: SliderStep, others: Iterable[SliderStep], setting: MapSetting)
         zones=zones.to_dict("records"),
         has_areas=bool(data["areas"]["names"]),
         noise_key=homes_key(setting.noise, say) if setting.noise else None,
+        plan_lines=describe_plan(setting.summary["wind_areas"], say) if setting.plan else [],
         wording=wording,
         colours=colours,
     )

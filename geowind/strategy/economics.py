@@ -70,6 +70,8 @@ class Economics(Section):
     municipal_payment: bool = False
 
     life_years: Years
+    waiting_delays_successors: bool = False
+    """Whether a repowering that waits is charged for putting off the site's next ones too."""
     turbulence_charge: Annotated[Share, Field(le=0.1)] = 0.0
     capex_eur_kw: Points
     capex_size_effects: SizeEffects

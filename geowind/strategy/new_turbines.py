@@ -37,10 +37,28 @@ class NewTurbines(PerSite):
 
 
 def value_of_building(new: NewTurbines, start: int, outlook: Outlook) -> Floats:
-    """Today's value, by (site, draw), of a turbine that starts in `start` years."""
+    """Today's value, by (site, draw), of a turbine that starts in `start` years, less the cost of waiting."""
     figures = outlook.economics
     apv = evaluate(building(new, outlook.year + start, outlook), figures.terms(financed=True)).apv
-    return apv / (1 + figures.discount_rate) ** start
+    return apv / (1 + figures.discount_rate) ** start * share_after_waiting(start, figures)
+
+
+def share_after_waiting(start: int, figures: Economics) -> float:
+    """What is left of a new turbine's value once it is charged for the years that the site waited for it.
+
+    Without this charge, a later start would get those years for nothing, and waiting would always look better than it
+    is. So options of unequal length are compared as replacement theory does, by the equivalent annual annuity. A turbine
+    that waits `w` years beyond the earliest start keeps the annuities up to the end of the earliest one's life `L`::
+
+        share = sum of d^t for t < L - w  /  sum of d^t for t < L,   with d = (1 + inflation) / (1 + discount rate)
+
+    That ranks the starts as an endless chain of like turbines would, and adds no value of such later ones to any.
+    """
+    if not figures.waiting_delays_successors:
+        return 1.0
+    annuities = ((1 + figures.inflation) / (1 + figures.discount_rate)) ** np.arange(figures.life_years)
+    years_kept = max(figures.life_years - max(start - figures.lead_years, 0), 0)
+    return float(annuities[:years_kept].sum() / annuities.sum())
 
 
 def marginal_cost_eur_mwh(new: NewTurbines, outlook: Outlook) -> Floats:

@@ -37,6 +37,10 @@ class Outlook:
         """Without the path: the price grows at one rate from the first year on."""
         return replace(self, economics=self.economics.model_copy(update={"market_price_path": None}))
 
+    def without_cost_of_waiting(self) -> "Outlook":
+        """For a project whose year is given, and not chosen."""
+        return replace(self, economics=self.economics.model_copy(update={"waiting_delays_successors": False}))
+
     def wind(self, years: Ints, yield_sd: Floats | None) -> Floats:
         """The energy of each site, draw and calendar year, as a multiple of the expected one."""
         return self.risk_draws.yield_factor(yield_sd) * self.risk_draws.weather[:, years - self.year + 1]

@@ -41,8 +41,8 @@ class Neighbourhood(NamedTuple):
     """Those that hold a permit and are not yet built."""
 
 
-def neighbourhood(inputs: Inputs) -> Neighbourhood | None:
-    """None if noise is turned off, or no homes are known."""
+def neighbourhood(inputs: Inputs, around: pd.DataFrame | None = None) -> Neighbourhood | None:
+    """Of the fleet, or `around` other turbines. None if noise is turned off, or no homes are known."""
     settings = inputs.settings.noise
     if not settings.enabled:
         return None
@@ -51,7 +51,7 @@ def neighbourhood(inputs: Inputs) -> Neighbourhood | None:
     dwellings, settlements = (_inhabited(inputs.layers.kinds.get(kind)) for kind in (DWELLING, SETTLEMENT))
     if not dwellings.shapes.size and not settlements.shapes.size:
         return None
-    turbines = inputs.fleet.turbines
+    turbines = inputs.fleet.turbines if around is None else around
     towers = Places(turbines["lon"].to_numpy(), turbines["lat"].to_numpy())
     homes = receptors_of(dwellings, settlements, settings.dwelling_limit_db, settings.settlement_limit_db)
     nearest_m, tower = KDTree(towers.cartesian_m).query(cartesian_m(homes.lon, homes.lat))
@@ -62,7 +62,7 @@ def neighbourhood(inputs: Inputs) -> Neighbourhood | None:
         for new in inputs.settings.candidates()
     ]
     notices = [
-        _basis(settings, int(assumed[: len(turbines)].sum())),
+        _basis(settings, int(assumed[: len(inputs.fleet.turbines)].sum())),
         *_doubts(
             has_dwellings=bool(dwellings.shapes.size),
             near_the_end=turbines["id"][depth_m(towers, as_area(coverage), DECISIVE_M) < DECISIVE_M],

@@ -57,7 +57,7 @@ def _among_homes(
     """Where homes are known, night modes are worked out, so the flat losses' allowance for them is given back."""
     positions = geometry.positions
     assessed = shapely.intersects_xy(neighbourhood.coverage, positions.lon, positions.lat)
-    allowance = assessed * min(settings.energy.noise_allowance, settings.energy.losses.other)
+    allowance = assessed * settings.energy.night_allowance
     places = cartesian_m(positions.lon, positions.lat)
     farms = [(farm.name, farm.rows, places[farm.positions]) for farm in geometry.farms if farm.positions.size]
     emitters = Emitters.joined([neighbourhood.standing, neighbourhood.permitted])

@@ -22,12 +22,25 @@ _TABLES = (
     "farms",
     "totals_by_year",
     "totals_by_area",
+    "wind_areas",
+    "area_turbines",
     "blocking",
     "sweep",
     "left_out",
     "sensitivity",
 )
-_LAYERS = ("turbines", "new_turbines", "farms", "exclusion_zones", "available_land", "receptors")
+_LAYERS = (
+    "turbines",
+    "new_turbines",
+    "farms",
+    "exclusion_zones",
+    "available_land",
+    "receptors",
+    "wind_areas",
+    "area_turbines",
+)
+# The tables that not every run writes, each with a column by which it is known.
+_MARKS = {"receptors": b"level_db_after", "wind_areas": b"cleared_mw", "area_turbines": b"paying_net_mwh"}
 
 
 class Deferred:
@@ -63,6 +76,9 @@ class Results:
     sensitivity: pd.DataFrame = field(repr=False)
     receptors: gpd.GeoDataFrame | None = field(repr=False)
     """None where noise is not assessed."""
+    wind_areas: gpd.GeoDataFrame | None = field(repr=False)
+    area_turbines: gpd.GeoDataFrame | None = field(repr=False)
+    """Both are None where the study has no wind areas."""
     summary: dict[str, Any] = field(repr=False)
     _unworded_summary: dict[str, Any] = field(repr=False)
     """With its notices as they were raised, for the outputs in the study's language."""
@@ -100,14 +116,14 @@ class Results:
                 "summary.json": partial(write_json, self.summary),
             },
             self._inputs,
-            stale=["receptors.csv"] if self.receptors is None and holds_receptors_of_a_run(Path(folder)) else [],
+            stale=[f"{name}.csv" for name in _MARKS if getattr(self, name) is None and is_of_a_run(Path(folder), name)],
         )
 
 
-def holds_receptors_of_a_run(folder: Path) -> bool:
+def is_of_a_run(folder: Path, table: str) -> bool:
     """A file of that name may also be the user's own, or that of `geowind noise`."""
     try:
-        with (folder / "receptors.csv").open("rb") as file:
-            return b"level_db_after" in file.readline()
+        with (folder / f"{table}.csv").open("rb") as file:
+            return _MARKS[table] in file.readline()
     except OSError:
         return False

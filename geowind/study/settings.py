@@ -30,6 +30,7 @@ from geowind.law import LAW
 from geowind.schema import NonNegative, Positive, Section, Share
 from geowind.siting.formula import Formula
 from geowind.siting.noise import BANDS
+from geowind.siting.rules import WIND_AREA
 from geowind.strategy.economics import Economics, number_or_points
 from geowind.strategy.risk import Risk
 from geowind.turbine import TurbineType, is_plausible_rotor
@@ -117,6 +118,8 @@ class LayerSettings(Area):
     noise_limit_db: NoiseLimit | str | None = None
     """A figure, or the column that holds one."""
     coverage: Area | None = None
+    name: str | None = None
+    """For wind areas: the column that names each."""
 
     @model_validator(mode="after")
     def _one_kind_or_many(self) -> Self:
@@ -124,6 +127,8 @@ class LayerSettings(Area):
             raise ValueError("give kind or kinds, not both")
         if not self.kind and (self.values or self.x or self.width_m or self.max_tip_height_m):
             raise ValueError("kind is missing. Add it")
+        if self.name and self.kind != WIND_AREA:
+            raise ValueError('name is the column that names the areas of a layer of the kind "wind_area". Remove it')
         return self
 
     def source(self) -> Source:
@@ -238,6 +243,11 @@ class EnergySettings(Section):
     noise_allowance: Share = 0.0
     typical_wake: Share = 0.1
     wake_decay: Annotated[float, Field(ge=0.01, le=0.2)] | None = None
+
+    @property
+    def night_allowance(self) -> float:
+        """What the flat losses hold for night modes. A turbine whose own loss to them is known gets it back."""
+        return min(self.noise_allowance, self.losses.other)
 
     def ageing(self) -> Ageing:
         return Ageing(self.ageing_per_year, self.downtime_by_age)

@@ -10,6 +10,7 @@ from geowind.report.colours import CONTOUR_COLOURS
 from geowind.report.homes import NoiseMap
 from geowind.report.leaflet import Backdrop
 from geowind.report.map import ALWAYS, IF_FAR_ENOUGH, NEVER, MapSetting, Measured, SliderStep, draw_map
+from geowind.report.plan_map import PlanMap
 from geowind.siting.frame import surroundings
 from geowind.siting.noise_contours import noise_contours
 from geowind.siting.rules import SETTLEMENT_KINDS, WIND_AREA, whole_metres
@@ -18,6 +19,7 @@ from geowind.study.homes import HOME_REACH_M
 from geowind.study.receptors import Comparison
 from geowind.study.stages.decision import Decider, Decision
 from geowind.study.summary import totals_of
+from geowind.study.wind_areas.tables import WindAreas
 from geowind.units import Ints, Shapes
 
 METRES = range(400, 2001, 100)
@@ -29,6 +31,7 @@ def make_map(
     own: Decision,
     land: Mapping[str, gpd.GeoDataFrame],
     homes: Comparison | None,
+    plan: WindAreas | None,
     summary: dict[str, Any],
 ) -> str:
     inputs = decider.inputs
@@ -41,11 +44,12 @@ def make_map(
         for kind, found in surveys.items()
         if kind != WIND_AREA
     }
-    layers = {kind: found.shapes for kind, found in inputs.layers.kinds.items()}
+    layers = {kind: found.shapes for kind, found in inputs.layers.kinds.items() if kind != WIND_AREA}
     backdrop = Backdrop(inputs.region, inputs.boundaries(own.turbines), layers)
     others = _slider(decider, own.siting, slid) if slid and inputs.settings.map.slider else ()
     noise = _noise_map(homes, own) if homes and len(homes.receptors) else None
-    setting = MapSetting(summary, backdrop, land, measured, inputs.layers.reach_m, slid, say, noise)
+    areas = PlanMap(plan.areas, plan.turbines) if plan else None
+    setting = MapSetting(summary, backdrop, land, measured, inputs.layers.reach_m, slid, say, noise, areas)
     return draw_map(_step(own, say("The study's rule"), ()), others, setting)
 
 

@@ -14,7 +14,7 @@ from geowind.report.files import write_all, write_csv
 from geowind.report.geopackage import write_geopackage
 from geowind.study.check import Finding, describe_fleet
 from geowind.study.inputs import Inputs
-from geowind.study.results import holds_receptors_of_a_run
+from geowind.study.results import is_of_a_run
 from geowind.study.stages.setbacks import Setbacks
 from geowind.study.study import Study
 from geowind.study.sweep import read_variations, sweep
@@ -40,7 +40,7 @@ def write_energy(inputs: Inputs, folder: Path) -> tuple[pd.DataFrame, list[Path]
 
 def write_receptors(inputs: Inputs, folder: Path) -> tuple[pd.DataFrame, list[Path]]:
     table = Study(inputs).noise()
-    replaces_a_run = holds_receptors_of_a_run(folder)
+    replaces_a_run = is_of_a_run(folder, "receptors")
     written = _write(folder, {"receptors.csv": table}, inputs.file.named_files())
     if replaces_a_run:
         log(

@@ -2,7 +2,7 @@
 // The sheets under the turbines: exclusion zones, open land, and the settlement distance of the slider.
 function offerZones(atlas, data, currentStep) {
   const boxes = [...document.querySelectorAll("[data-zone]")];
-  const colourOf = (kind) => data.layers.find((layer) => layer.kind === kind).colour;
+  const colourOf = (kind) => data.layers.find((layer) => layer.kind === kind)?.colour ?? data.colours.outsideWindAreas;
 
   const zones = new Sheet(
     (pen) => {

@@ -12,6 +12,7 @@ withMap((atlas, data) => {
   const followZones = offerZones(atlas, data, () => data.steps[state.step]);
   const totals = new Totals(atlas, data, () => state.step);
   const homes = data.homes && new Homes(atlas, data, () => state.step);
+  const windAreas = data.plan && new WindAreas(atlas, data, () => state.step);
   const marks = new Sheet(drawTurbines, { level: 7 });
   const followSlider = offerSlider(data, (step) => step !== state.step && showStep(step));
 
@@ -83,6 +84,8 @@ withMap((atlas, data) => {
     followZones();
     totals.sheet.redraw();
     homes?.follow();
+    windAreas?.sheet.redraw();
+    if (windAreas) $("plan-own").hidden = at === 0;
     showTurbines();
     refreshPopup();
   }
@@ -100,7 +103,11 @@ withMap((atlas, data) => {
   }
 
   const openOld = (row) => open(data.turbines, row, () => cards.old(row, state.step));
+  const openWindArea = (row) => open(data.plan, row, () => windAreas.card(row));
   atlas.clickable((event) => {
+    // From afar, turbines cover their wind area, and it is the area that the reader can aim at.
+    const windArea = windAreas?.at(event) ?? -1;
+    if (windArea >= 0 && atlas.map.getZoom() < WindAreas.LEAST_ZOOM) return () => openWindArea(windArea);
     const [old, built] = [atlas.nearest(event, data.turbines, state.rows), atlas.nearest(event, data.new, atlas.radius < 2 ? [] : state.built)];
     const onOld = old.row >= 0 && (old.pixels <= atlas.radius || old.pixels + 0.1 < built.pixels);
     if (onOld) return () => openOld(old.row);
@@ -109,13 +116,15 @@ withMap((atlas, data) => {
     if (area >= 0) return () => open(data.areas, area, () => totals.card(area));
     const home = homes?.at(event);
     if (home?.row >= 0 && home.pixels < old.pixels) return () => open(data.homes, home.row, () => homes.card(home.row));
-    return old.row >= 0 ? () => openOld(old.row) : null;
+    if (old.row >= 0) return () => openOld(old.row);
+    return windArea >= 0 ? () => openWindArea(windArea) : null;
   });
 
   offerSearch(data, (points, rows) => {
     atlas.map.closePopup();
-    atlas.fit(rows.map((row) => atlas.position(points, row)), 80);
-    if (points === data.areas) open(points, rows[0], () => totals.card(rows[0]));
+    atlas.fit(points === data.plan ? windAreas.corners(rows[0]) : rows.map((row) => atlas.position(points, row)), 80);
+    if (points === data.plan) openWindArea(rows[0]);
+    else if (points === data.areas) open(points, rows[0], () => totals.card(rows[0]));
     else if (rows.length === 1) openOld(rows[0]);
   });
   addEventListener("keydown", ({ key }) => key === "Escape" && atlas.map.closePopup());

@@ -1,6 +1,6 @@
 
-// Finds turbines by id, and farms and municipalities by name. `go` gets the points and rows of what the reader picks.
-function offerSearch({ turbines, areas, phrases, words }, go) {
+// Finds turbines by id, and wind areas, farms and municipalities by name. `go` gets the points and rows of what the reader picks.
+function offerSearch({ turbines, areas, plan, phrases, words }, go) {
   const [input, list] = [$("search"), $("found")];
   let entries;
 
@@ -12,6 +12,7 @@ function offerSearch({ turbines, areas, phrases, words }, go) {
       }
     });
     return [
+      ...(plan?.names ?? []).map((name, row) => ({ name, points: plan, rows: [row], note: plan.word })),
       ...[...farms].map(([name, rows]) => ({ name: phrases[name], rows, note: rows.length > 1 ? fill(words.farm, { n: rows.length }) : "" })),
       ...Array.from(turbines.id, (id, row) => ({ name: phrases[id], rows: [row], note: "" })),
       ...areas.names.map((name, row) => ({ name, points: areas, rows: [row], note: words.area })),

@@ -15,7 +15,7 @@ from geowind.strategy.layout.subproblems import Subproblem
 from geowind.strategy.layout.wake_law import CALM_ROTORS
 from geowind.strategy.old_turbines import NO_LIMIT
 from geowind.units import Bools, Floats, Ints
-from geowind.wind.wakes import Rotors, exposure_of, rotors_of, wake_losses
+from geowind.wind.wakes import SAME_SPOT_M, Rotors, exposure_of, rotors_of, wake_losses
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,8 @@ def value_layout(
     kept = kept * (1 - noise_loss) * (1 - flicker_loss)
     new = replace(new, net_mwh=new.net_mwh * kept, site_quality=new.site_quality * kept)
     wakes_cast_eur = harm @ around.energy_eur[stays, start]
-    turbulence = farm.wake_laws[candidate + 1].turbulence * _crowding(rotors, around.rotors.take(stays))
+    neighbours = crowding(rotors, Rotors.joined([rotors, around.rotors.take(stays)])).sum()
+    turbulence = farm.wake_laws[candidate + 1].turbulence * neighbours
     turbulence_eur = turbulence * subproblem.problem.wake_eur
     new_eur = option_values.building_table.value(new, start).sum(axis=0) - turbulence_eur - wakes_cast_eur
     gain_eur = new_eur - option_values.given_up(rows, stops)
@@ -127,13 +128,14 @@ def _casters(rotors: Rotors) -> Casters:
     return Casters(rotors.lon, rotors.lat, rotors.hub_height_m, rotors.diameter_m)
 
 
-def _crowding(new: Rotors, staying: Rotors) -> float:
-    """The new turbines' neighbours, each weighted from 1 at two of its rotor diameters to 0 at `CALM_ROTORS`."""
-    sources = Rotors.joined([new, staying])
-    apart = cartesian_m(new.lon, new.lat)[:, None] - cartesian_m(sources.lon, sources.lat)
-    rotors_apart = np.linalg.norm(apart, axis=2) / sources.diameter_m
-    np.fill_diagonal(rotors_apart, np.inf)
-    return float(np.maximum(CALM_ROTORS - rotors_apart, 0).sum() / (CALM_ROTORS - 2))
+def crowding(new: Rotors, sources: Rotors) -> Floats:
+    """Each new turbine's neighbours, weighted from 1 at two of their rotor diameters to 0 at `CALM_ROTORS`.
+
+    The `sources` may include the new turbines themselves.
+    """
+    apart_m = np.linalg.norm(cartesian_m(new.lon, new.lat)[:, None] - cartesian_m(sources.lon, sources.lat), axis=2)
+    weights = np.maximum(CALM_ROTORS - apart_m / sources.diameter_m, 0) / (CALM_ROTORS - 2)
+    return np.asarray((weights * (apart_m > SAME_SPOT_M)).sum(axis=1))
 
 
 def _wakes(

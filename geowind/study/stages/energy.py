@@ -150,7 +150,7 @@ def _kept_under_permit(turbines: pd.DataFrame, settings: EnergySettings) -> Floa
     """
     kept = (1 - turbines.filter(items=CURTAILMENTS)).prod(axis=1).to_numpy(dtype=float)
     noise_is_known = turbines.filter(items=["noise_curtailment"]).notna().any(axis=1).to_numpy()
-    return kept / (1 - noise_is_known * min(settings.noise_allowance, settings.losses.other))
+    return kept / (1 - noise_is_known * settings.night_allowance)
 
 
 def _yield_columns(

@@ -28,7 +28,8 @@ def economic_outlook(file: StudyFile, energy: Energy, successors: pd.DataFrame |
     old = _old_turbines(energy, settings, outlook)
     if successors is not None:
         old = replace(old, successor_year=successors["known_successor_year"].to_numpy(dtype=float, na_value=np.nan))
-    return FleetEconomics(old, _new_turbines(energy, settings, outlook), outlook, settings.risk, settings.seed)
+    new = new_turbines(energy, settings, outlook, without_wakes=settings.repowering.layout == "farm")
+    return FleetEconomics(old, new, outlook, settings.risk, settings.seed)
 
 
 def with_market_price(file: StudyFile, energy: Energy) -> StudyFile:
@@ -98,13 +99,13 @@ def _old_turbines(energy: Energy, settings: Settings, outlook: Outlook) -> OldTu
     )
 
 
-def _new_turbines(energy: Energy, settings: Settings, outlook: Outlook) -> list[NewTurbines]:
-    """Each candidate on each spot. A farm's layout has wakes of its own, so there only a flat wake loss stays."""
+def new_turbines(energy: Energy, settings: Settings, outlook: Outlook, without_wakes: bool) -> list[NewTurbines]:
+    """Each candidate on each spot. A layout with wakes of its own wants them `without_wakes`, but for a flat loss."""
     yields = energy.yields
     region = outlook.law.region_of(energy.table["municipality"])
     multiplier, _ = trade_tax(energy.table, settings)
     payment = outlook.law.municipal_payment_eur_mwh(energy.table["state"]) * settings.economics.municipal_payment
-    kept = 1 - yields.wake if settings.repowering.layout == "farm" and yields.exposures else 1
+    kept = 1 - yields.wake if without_wakes and yields.exposures else 1
     # A meter knows the wind at its own hub, and a taller one's no better than a neighbour's.
     measured = energy.table["yield_basis"] == "measured"
     spread = energy.table["yield_sd"].mask(measured, settings.risk.spread_of_yield("neighbours")).to_numpy()

@@ -1,5 +1,6 @@
 """The last stage: a decision's tables, totals and notices, as `Results`."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -18,11 +19,16 @@ from geowind.study.stages.decision import Decider, Decision
 from geowind.study.stages.outlook import with_market_price
 from geowind.study.stages.setbacks import Setbacks
 from geowind.study.summary import summarise
+from geowind.study.wind_areas.tables import WindAreas, wind_areas
 
 
 def tabulate(decider: Decider, decision: Decision, setbacks: Setbacks, sweep: pd.DataFrame | None) -> Results:
     inputs = decider.inputs
     siting = decision.siting
+    plan = wind_areas(decider, decision)
+    if plan:
+        old, new = decision.turbines.join(plan.old_columns), decision.new_turbines.join(plan.new_columns)
+        decision = replace(decision, turbines=old, new_turbines=new)
     notices: list[Notice] = [
         *inputs.fleet_notices(),
         *inputs.permitted.notices,
@@ -30,10 +36,12 @@ def tabulate(decider: Decider, decision: Decision, setbacks: Setbacks, sweep: pd
         *decider.energy.notices,
         *decision_notices(decider, decision),
         *setbacks.notices(decision.turbines),
+        *(plan.notices if plan else ()),
         *(decider.neighbourhood.notices if decider.neighbourhood else ()),
     ]
     file = with_market_price(inputs.file, decider.energy)
     summary = summarise(inputs, file, decision, setbacks.land, alerts_first(notices))
+    summary["wind_areas"] = plan.totals if plan else None
     land = setbacks.land.layers(siting)
     homes = before_and_after(decider, decision)
     return Results(
@@ -49,10 +57,12 @@ def tabulate(decider: Decider, decision: Decision, setbacks: Setbacks, sweep: pd
         left_out=inputs.fleet.left_out,
         sweep=sweep,
         receptors=homes.receptors if homes else None,
+        wind_areas=plan.areas if plan else None,
+        area_turbines=with_worded_flags(plan.turbines) if plan else None,
         summary=in_english(summary) | _translated_flags(decision.turbines, inputs.settings.say),
         _unworded_summary=summary,
         _inputs=inputs.file.named_files(),
-        _map=Deferred(partial(_map, decider, decision, land, homes, summary)),
+        _map=Deferred(partial(_map, decider, decision, land, homes, plan, summary)),
     )
 
 
@@ -68,10 +78,11 @@ def _map(
     decision: Decision,
     land: dict[str, gpd.GeoDataFrame],
     homes: Comparison | None,
+    plan: WindAreas | None,
     summary: dict[str, Any],
 ) -> str:
     from geowind.study.slider import make_map  # matplotlib is slow to import
 
-    page = make_map(decider, decision, land, homes, summary)
+    page = make_map(decider, decision, land, homes, plan, summary)
     decider.inputs.progress("Writing", 0)
     return page

@@ -1,0 +1,1 @@
+"""What the wind areas of a plan give: land, room for turbines, energy and value."""
