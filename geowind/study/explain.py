@@ -12,7 +12,7 @@ from geowind.study.stored import read_summary, read_turbines, reading
 
 _NUMBERS = (
     r"(value|distance|required)_.*_(eur|m)|(break_even|chance)_.*"
-    r"|rated_kw|hub_height_m|wind_speed_ms|net_mwh|confidence"
+    r"|rated_kw|hub_height_m|wind_speed_ms|net_mwh|confidence|known_successor_year"
 )
 
 

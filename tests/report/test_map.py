@@ -190,6 +190,7 @@ def test_views_filters_and_layers(demo, visit):
         page.select_option("#year", str(year))
         assert page.inner_text("#key-filter").startswith(f"{(turbines['dismantling_year'] == year).sum()} of")
 
+    page.select_option("#year", "0")
     page.get_by_text("Layers", exact=True).click()
     for switch in ('[data-zone="residential"]', '[data-zone="dwelling"]', "#land", "#new", "#totals"):
         before = page.evaluate(DRAWN)
