@@ -35,7 +35,8 @@ def test_two_new_turbines_gain_their_values_less_the_loss_of_a_funded_neighbour(
     neighbour = {"commissioned": ["2003-01-01", "2003-01-01", "2015-01-01"], "tariff_eur_mwh": [None, None, 90]}
     neighbour["lease_end"] = [None, None, "2035-12-31"]
     study = write_fleet(tmp_path, spots, homes=[(1880, 300)], **neighbour)
-    results = run(study, {"repowering.farm_distance_m": farm_distance_m})
+    # The other two would run a year longer, so their wakes end only because they make way.
+    results = run(study, {"repowering.farm_distance_m": farm_distance_m}, max_extension_years=4)
     upwind, downwind = results.new_turbines.sort_values("lon").itertuples()
     assert downwind.paid_mwh < 0.95 * upwind.paid_mwh
 
@@ -52,7 +53,12 @@ def test_two_new_turbines_gain_their_values_less_the_loss_of_a_funded_neighbour(
     assert abs(loss_eur) > 20 * TOLERANCE_EUR
 
     assert results.turbines["value_eur"][2] == pytest.approx(undisturbed_eur)
-    assert gain_eur(results) == pytest.approx(new_value(upwind) + new_value(downwind) - loss_eur, abs=TOLERANCE_EUR)
+    given_up_eur = sum(
+        old_value(paid_mwh, market_prices(4)) - old_value(paid_mwh, market_prices(3))
+        for paid_mwh in results.turbines["paid_mwh"][:2]
+    )
+    expected_eur = new_value(upwind) + new_value(downwind) - loss_eur - given_up_eur
+    assert gain_eur(results) == pytest.approx(expected_eur, abs=TOLERANCE_EUR)
 
 
 def test_old_turbines_keep_their_own_values_and_share_the_gain_by_rating(tmp_path):
@@ -82,7 +88,7 @@ def test_a_turbine_worth_more_than_its_successor_stays(tmp_path, unshaded):
 
 
 def test_a_second_turbine_that_pays_only_without_wakes_is_not_built(tmp_path, unshaded):
-    dear = {"capex_eur_kw": 2160}
+    dear = {"capex_eur_kw": 2180}
     results = run(write_fleet(tmp_path, [(0, 0), (900, 0)], lease_end="2029-12-31"), **dear)
     assert 0 < new_value(unshaded, **dear) < 200_000
     assert gain_eur(results) == pytest.approx(new_value(unshaded, **dear), abs=TOLERANCE_EUR)

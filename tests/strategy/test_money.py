@@ -93,11 +93,12 @@ def test_one_uncertain_figure_spreads_a_new_turbines_value(lone, factor):
 
 
 def test_the_award_follows_the_drawn_yield(lone):
-    results = run(lone, IN_PLACE | {"risk.yield_sd_raw": 0.15})
+    # The refund of the municipal payment jumps where the market overtakes the award, and no interpolation follows that.
+    results = run(lone, IN_PLACE | {"risk.yield_sd_raw": 0.15}, municipal_payment=False)
     old = results.turbines.iloc[0]
     (new,) = results.new_turbines.itertuples()
     factors = lognormal_factors(0.15)
-    new_eur = new_values(new, [{"energy": factor} for factor in factors])
+    new_eur = new_values(new, [{"energy": factor} for factor in factors], municipal_payment=False)
     old_eur = [old_value(factor * old.paid_mwh, market_prices(3)) for factor in factors]
     assert reported(old, "repower") == pytest.approx(mean_p10_p90(np.add(old_eur, new_eur)), abs=TOLERANCE_EUR)
 
@@ -189,8 +190,8 @@ def test_a_turbine_with_a_monthly_premium_gains_in_the_dear_months(tmp_path):
 
 
 def test_an_auctioned_turbine_earns_the_factor_of_its_last_review(tmp_path):
-    study = write_fleet(tmp_path, [(0, 0)], commissioned="2025-01-01", lease_end="2027-12-31")
-    old = run(study, IN_PLACE, market_price_eur_mwh=10, lead_years=5).turbines.iloc[0]
+    study = write_fleet(tmp_path, [(0, 0)], homes=[(0, 100)], commissioned="2025-01-01", lease_end="2027-12-31")
+    old = run(study, IN_PLACE, market_price_eur_mwh=10).turbines.iloc[0]
     factor = np.interp(old.site_quality * 0.995**12.5, by_hand.SITE_QUALITIES, by_hand.AWARD_FACTORS)
     assert old.value_eur == pytest.approx(old_value(old.paid_mwh, [73.3 * factor], commissioned=2025))
 

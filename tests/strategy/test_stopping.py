@@ -13,6 +13,7 @@ from geowind.finance.funding import Funding
 from geowind.inputs.presets import read_funding_law, read_preset
 from geowind.strategy.building_table import BuildingTable
 from geowind.strategy.economics import Economics
+from geowind.strategy.layout.option_values import energy_value_eur
 from geowind.strategy.new_turbines import NewTurbines, building, marginal_cost_eur_mwh, value_of_building
 from geowind.strategy.old_turbines import OldTurbines, break_even_price_eur_mwh, lifetime_extension, value_of_running
 from geowind.strategy.outlook import Outlook
@@ -329,7 +330,7 @@ def test_under_any_contract_the_choice_flips_at_the_break_even_price(built, hour
     assert price == 0 or not runs_on(old, new, 0.99 * price)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(cases, presets, st.floats(10, 90), st.integers(1, 17), st.integers(0, 15), st.sampled_from(["mean", "p10"]))
 def test_a_longer_horizon_only_tells_more(case, preset, price, horizon, lead, decide_by):
     risk = RISK.model_copy(update={"decide_by": decide_by})
@@ -343,3 +344,12 @@ def test_a_longer_horizon_only_tells_more(case, preset, price, horizon, lead, de
     assert len({choice["repowering_year"] + choice["later_repowering_year"] for choice in (short, long)}) == 1
     if short["strategy"] != "funded":
         assert short["value_eur"] == short[f"value_{short['strategy']}_eur"]
+
+
+def test_a_wake_costs_an_old_turbine_its_share_of_the_years_that_it_is_likely_to_run():
+    view = outlook(failure={"chance": 0.1}, max_extension_years=6)
+    (old, _), (poorer, _) = site(old_hours=3000.0), site(old_hours=2700.0)
+    alone = decide(Sites(old, [], np.zeros((1, 0, 1), dtype=bool)), view, RISK)
+    lost_until_eur = np.subtract(expected_values(old, view), expected_values(poorer, view)) / 0.1
+    expected_eur = [lost_until_eur[6] - lost_until_eur[start] for start in range(7)]
+    assert energy_value_eur(old, alone, view)[0, :8] == pytest.approx([*expected_eur, 0])

@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from geowind.finance.cashflow import evaluate
+from geowind.finance.discounting import discount_factors
 from geowind.law import LAW
 from geowind.strategy.building_table import BuildingTable
 from geowind.strategy.new_turbines import NewTurbines, value_of_building
-from geowind.strategy.old_turbines import NO_LIMIT, OldTurbines, value_of_running
+from geowind.strategy.old_turbines import NO_LIMIT, OldTurbines, failure_chance, lifetime_extension
 from geowind.strategy.outlook import Outlook
 from geowind.strategy.risk import Risk
 from geowind.strategy.stopping import Choice, by_plan
@@ -23,13 +25,18 @@ SEARCH_QUALITY_STEP = 0.05
 
 
 def energy_value_eur(old: OldTurbines, alone: Choice, outlook: Outlook) -> Floats:
-    """What each old turbine (row) loses in value per share of its energy, if that is lost from each start on."""
-    full, less = (
-        value_of_running(replace(old, net_mwh=share * old.net_mwh), outlook.central())[..., 0] for share in (1, 0.9)
-    )
-    lost_until_eur = (full - less) / 0.1
-    stop = np.minimum(_stop(old, alone, outlook), outlook.economics.planning_years)[:, None]
-    starts = np.minimum(np.arange(outlook.economics.starts.stop), stop)
+    """What each old turbine (row) loses in value per share of its energy, if that is lost from each start on.
+
+    It is the cash after tax that is lost in each year, discounted, times the chance that the turbine still runs.
+    """
+    figures = outlook.economics
+    projects = (lifetime_extension(replace(old, net_mwh=share * old.net_mwh), outlook.central()) for share in (1, 0.9))
+    full, less = (evaluate(project, figures.terms(financed=False)).available[:, 0, 1:] for project in projects)
+    survival = np.cumprod(1 - failure_chance(old, outlook), axis=1)
+    lost_eur = (full - less) / 0.1 * survival * discount_factors(figures.discount_rate, figures.planning_years + 2)[1:]
+    lost_until_eur = np.cumsum(lost_eur, axis=1) - lost_eur
+    stop = np.minimum(_stop(old, alone, outlook), figures.planning_years)[:, None]
+    starts = np.minimum(np.arange(figures.starts.stop), stop)
     return np.maximum(np.take_along_axis(lost_until_eur, stop, 1) - np.take_along_axis(lost_until_eur, starts, 1), 0)
 
 
