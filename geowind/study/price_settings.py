@@ -9,7 +9,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from geowind.errors import InputError
 from geowind.inputs.presets import Figure, preset_price_path, read_market_prices
-from geowind.notices import Text, text
+from geowind.notices import text
 from geowind.schema import Rate
 from geowind.strategy.economics import Price, look_up
 
@@ -54,10 +54,10 @@ def with_price_path(figures: dict[str, Figure], stated: dict[str, Any], year: in
 
     inflation = _inflation(figures, stated)
     path = _shipped(given, inflation, file)
-    origin = text("the {name} path: futures, then published scenarios", name=Text(given))
+    origin = text("futures, then published scenarios, times wind's falling share of the base price")
     found = {
-        PRICE: Figure(_price_in(year, path), "source", origin),
-        PATH: Figure(path, "source", origin),
+        PRICE: Figure(_price_in(year, path), "assumption", origin),
+        PATH: Figure(path, "assumption", origin),
         GROWTH: Figure(inflation, "assumption", text("follows inflation")),
     }
     stated[NAME] = given

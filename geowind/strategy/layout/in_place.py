@@ -26,6 +26,7 @@ from geowind.strategy.layout.plan import (
     sample_of,
     scaled_changes,
 )
+from geowind.strategy.old_turbines import NO_LIMIT
 from geowind.strategy.outlook import Outlook
 from geowind.strategy.stopping import Cases, Choice, Plans, Sites
 from geowind.units import Bools, Floats, Ints
@@ -59,8 +60,9 @@ class InPlace:
         cases, case_of = _distinct(allowed)
         sites = Sites(economics.old, economics.new, np.asarray(allowed.any(axis=0)))
         found = decide_all(sites, economics.outlook, economics.risk, self._progress, cases, stage)
+        free = self._clear[..., 0] & (economics.old.successor_in(economics.outlook) == NO_LIMIT)[:, None]
         for siting, rows in zip(sitings, case_of, strict=True):
-            yield with_room_in_place(self._plan(siting, found.take(rows)), self._rotors, siting)
+            yield with_room_in_place(self._plan(siting, found.take(rows)), self._rotors, siting, free)
 
     def changes(self, siting: Siting, plan: Plan, outlooks: Sequence[Outlook]) -> list[dict[str, Any]]:
         assert plan.scored is not None
@@ -106,11 +108,11 @@ class InPlace:
         return Plan(choice, built, verdicts, scored)
 
     def _why_not(self, siting: Siting) -> list[Text | None]:
-        hemmed_in = ~self._clear.all(axis=(1, 2)) & ~self._under(siting).allowed.any(axis=(1, 2))
+        hemmed_in = np.asarray(~self._clear.all(axis=(1, 2)) & ~self._under(siting).allowed.any(axis=(1, 2)))
         too_near = text("a permitted turbine is too near for a new one here")
         return [
             text("no new turbine fits here ({why})", why=why) if why else too_near if hemmed else None
-            for why, hemmed in zip(siting.obstacles(), hemmed_in, strict=True)
+            for why, hemmed in zip(siting.obstacles(), np.asarray(hemmed_in), strict=True)
         ]
 
     def _under(self, siting: Siting) -> Sites:
