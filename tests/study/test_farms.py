@@ -12,6 +12,8 @@ from tests.builders import at, box, write_farm, write_shapes
 
 GRID = [(east, north) for east in (0, 350, 700) for north in (0, 300, 600)]
 QUICK = {"risk.draws": 100}
+# A small project earns less in a year than the old turbines do, so it waits for as long as they may run.
+SOON_OVER = {"economics__max_extension_years": 5}
 HOMES = {"kind": "residential", "path": "homes.gpkg", "coverage": {"path": "area.gpkg"}}
 
 
@@ -141,7 +143,7 @@ def test_turbines_beyond_the_region_keep_their_room(tmp_path):
 
 def test_a_grid_limit_holds_in_every_year(grid):
     study, free = grid
-    years = run(study, repowering__grid_limits_kw={"Farm t00": 18_000}).totals_by_year
+    years = run(study, repowering__grid_limits_kw={"Farm t00": 18_000}, **SOON_OVER).totals_by_year
     assert free.totals_by_year["rated_mw"].max() > 18 >= years["rated_mw"].max()
     assert years["built"].sum() >= 2
     with pytest.raises(InputError, match='Did you mean "Farm t00"'):
@@ -151,7 +153,7 @@ def test_a_grid_limit_holds_in_every_year(grid):
 def test_a_height_limit_leaves_the_lower_type(grid):
     study, free = grid
     write_shapes(study.parent / "low.gpkg", [box(-2000, -2000, 3000, 3000)])
-    limited = run(study, layers=[HOMES, {"kind": "low_flying", "path": "low.gpkg", "max_tip_height_m": 200}])
+    limited = run(study, layers=[HOMES, {"kind": "low_flying", "path": "low.gpkg", "max_tip_height_m": 200}], **SOON_OVER)
     assert (set(free.new_turbines["model"]), set(limited.new_turbines["model"])) == ({"large"}, {"small"})
 
 
@@ -188,7 +190,7 @@ def test_totals_follow_any_boundaries(grid):
 def test_one_owners_grid_limit_does_not_bind_the_neighbour(tmp_path):
     study, path = write_farm(tmp_path, [(0, 0), (0, 500), (900, 0), (900, 500)]), tmp_path / "fleet.csv"
     pd.read_csv(path).assign(farm=list("AABB"), grid_limit_kw=[6000, None, None, None]).to_csv(path, index=False)
-    assert run(study).farms.set_index("farm")["mw_after"].to_dict() == {"A": 6, "B": 12}
+    assert run(study, **SOON_OVER).farms.set_index("farm")["mw_after"].to_dict() == {"A": 6, "B": 12}
     pd.read_csv(path).assign(grid_limit_kw=[6000, 9000, None, None]).to_csv(path, index=False)
     with pytest.raises(InputError, match='"A" differ in grid_limit_kw'):
         run(study)

@@ -22,8 +22,8 @@ def test_building_after_2032_without_a_layer_of_wind_areas_is_an_upper_bound(stu
     at_once = {"economics.horizon_years": 4, "economics.max_extension_years": 4}
     early, late = (load_study(study, {"year": year} | at_once).run() for year in (2028, 2029))
     assert [results.summary["totals"]["new"]["upper_bound"] for results in (early, late)] == [False, True]
-    assert len(late.new_turbines) == 2
-    assert "A wind area is required for 2 new turbines" in " ".join(late.summary["warnings"])
+    assert late.new_turbines["year"].tolist() == [2033]
+    assert "A wind area is required for 1 new turbine" in " ".join(late.summary["warnings"])
 
 
 def test_without_a_settlement_layer_repowering_is_provisional(study):
@@ -97,7 +97,7 @@ def with_own_figures(study, **columns):
 
 
 def test_an_operators_cost_and_contract_price_worked_out_by_hand(study):
-    (study.parent / "fleet.csv").write_text(FLEET.replace("2003-06-25", "2003-07-02"))
+    (study.parent / "fleet.csv").write_text(FLEET.replace("2003-06-25", "2006-07-02"))  # its assessment is due now
     own = {"opex_eur": [100_000, "", ""], "contract_price_eur_mwh": [55, "", ""], "permit_end": ["2027", "", ""]}
     turbine = with_own_figures(study, **own).iloc[0]
     margin = turbine["paid_mwh"] * 55 - 100_000
@@ -126,9 +126,13 @@ def test_turbines_that_do_not_stand_in_the_first_year_are_left_out(study):
 
 
 def test_the_sensitivity_equals_separate_runs(study):
-    table = load_study(study).run().sensitivity.set_index(["input", "change"])
-    for name, key, figure in (("auction award", "award_eur_mwh", 51.7), ("market price", "market_price_eur_mwh", 70)):
-        totals = load_study(study, {f"economics.{key}": figure * 0.9}).run().summary["totals"]
+    results = load_study(study).run()
+    table = results.sensitivity.set_index(["input", "change"])
+    path = results.summary["settings"]["economics"]["market_price_path"]
+    lower_prices = {"market_price_eur_mwh": [[int(year), 0.9 * price] for year, price in path], "market_price_growth": 0.02}
+    for name, figures in (("auction award", {"award_eur_mwh": 0.9 * 51.7}), ("market price", lower_prices)):
+        changes = {f"economics.{key}": figure for key, figure in figures.items()}
+        totals = load_study(study, changes).run().summary["totals"]
         assert table.loc[(name, -0.1), "value_eur"] == pytest.approx(totals["value_eur"], abs=1)
         assert table.loc[(name, -0.1), "repower"] == totals["strategies"]["repower"]["turbines"]
     assert table.loc[("hub height", -0.25), "allowed_in_place"] == 3
