@@ -280,3 +280,8 @@ def main() -> None:
     except GeowindError as error:
         typer.echo(f"{typer.style('Error:', fg='red', bold=True)} {error}", err=True)
         sys.exit(2)
+    except Exception as error:
+        from geowind.cli.crash import report_crash
+
+        typer.echo(f"{typer.style('Error:', fg='red', bold=True)} {report_crash(error, sys.argv[1:])}", err=True)
+        sys.exit(1)
