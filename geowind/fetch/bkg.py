@@ -16,6 +16,7 @@ from geowind.fetch.plan import Credit, FetchJob, FetchPlan, measured
 from geowind.fetch.region import Region
 from geowind.inputs.states import state_key
 from geowind.inputs.table import header_key
+from geowind.siting import overlay
 from geowind.units import WGS84
 
 FILE = "vg250.gpkg"
@@ -86,7 +87,7 @@ def find_region(package: Path, text: str) -> Region:
 
 
 def germany(package: Path) -> shapely.Geometry:
-    return shapely.union_all([state.shape for state in _units(package, _STATES)])
+    return overlay.union([state.shape for state in _units(package, _STATES)])
 
 
 def _choices(units: list[_Unit]) -> str:

@@ -15,6 +15,7 @@ from geowind.fetch.download import Progress, download, probe, share_of
 from geowind.fetch.plan import Credit, FetchJob, FetchPlan, measured
 from geowind.fetch.region import Region, write_area
 from geowind.fetch.web import FetchError
+from geowind.siting import overlay
 
 _HOME = urljoin(DEFAULTS["geofabrik"], ".")
 
@@ -37,7 +38,7 @@ def plan(job: FetchJob, region: Region) -> FetchPlan:
     def run(progress: Progress) -> list[Path]:
         for number, (target, url) in enumerate(urls.items()):
             download(job.web, url, target, _check_blocks, share_of(progress, number, len(urls)))
-        covered = region.surroundings & shapely.union_all([extract.shape for extract in extracts])
+        covered = overlay.intersection(region.surroundings, overlay.union([extract.shape for extract in extracts]))
         return [*urls, write_area(covered, job.scratch / "coverage.gpkg")]
 
     credit = Credit(
@@ -75,8 +76,8 @@ def _needed(extracts: list[Extract], area: shapely.Geometry) -> list[Extract]:
     """Extracts overlap, as Brandenburg's holds Berlin. Those that add nothing are dropped, the largest first."""
     needed = [extract for extract in extracts if extract.shape.intersects(area)]
     for extract in sorted(needed, key=lambda extract: -extract.shape.area):
-        others = shapely.union_all([other.shape for other in needed if other is not extract])
-        if ((extract.shape & area) - others).area < 1e-9:
+        others = overlay.union([other.shape for other in needed if other is not extract])
+        if overlay.difference(overlay.intersection(extract.shape, area), others).area < 1e-9:
             needed.remove(extract)
     return needed
 

@@ -19,7 +19,7 @@ from geowind.inputs.sheets import TABLE_SUFFIXES
 from geowind.inputs.table import Table, header_key, read_one_table
 from geowind.inputs.vector import open_vector
 from geowind.notices import Count, Series, Text, text
-from geowind.siting.zones import polygons_of
+from geowind.siting import overlay
 from geowind.units import EARTH_RADIUS_M, WGS84, Floats, Ints, Shapes
 
 X_HEADERS = (
@@ -88,7 +88,7 @@ def read_area(source: Source) -> shapely.Geometry:
     file = open_vector(source.path, source.layer, source.crs)
     shapes, _ = file.read(source.where)
     shapes, _, _ = tidy(shapes, file.crs, source.path)
-    area = shapely.union_all(shapely.make_valid(polygons_of(shapes), method="structure", keep_collapsed=False))
+    area = overlay.union(shapes)
     if area.is_empty:
         chosen = f' with where = "{source.where}"' if source.where else ""
         raise InputError(f"{source.path} has no polygon{chosen}. Its columns are: {', '.join(file.fields)}.")
@@ -99,7 +99,7 @@ def _read_classes(source: Source, window: Box) -> Layer:
     if not source.values or source.where:
         raise InputError(f"{source.path} is a raster. Pick its classes with values = [1, 2], not with where.")
     shapes, known, crs = class_polygons(source.path, source.values, source.crs, window)
-    extent = shapely.union_all(shapely.make_valid(shapes_to_lon_lat(known, crs, source.path)))
+    extent = overlay.union(shapes_to_lon_lat(known, crs, source.path))
     shapes = shapes_to_lon_lat(shapes, crs, source.path)
     return Layer(shapes, extent, matches=bool(shapes.size) or extent.is_empty)
 

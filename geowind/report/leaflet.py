@@ -15,6 +15,7 @@ from geowind.report.colours import kind_colour
 from geowind.report.packing import pack
 from geowind.report.page import ASSETS, asset, template
 from geowind.report.shapes import drawings, points
+from geowind.siting import overlay
 from geowind.siting.boundaries import Boundaries
 from geowind.siting.farms import members
 from geowind.units import Shapes
@@ -105,5 +106,5 @@ def _borders(boundaries: Boundaries | None) -> Shapes:
     """A country's municipalities are too many to draw, so there the districts stand for them."""
     if boundaries is None or boundaries.shapes.size <= MOST_AREAS:
         return boundaries.shapes if boundaries else np.empty(0, dtype=object)
-    valid = shapely.make_valid(boundaries.shapes)
-    return np.array([shapely.union_all(valid[rows]) for rows in members(np.array(boundaries.keys, dtype="U5"))])
+    districts = members(np.array(boundaries.keys, dtype="U5"))
+    return np.array([overlay.union(boundaries.shapes[rows]) for rows in districts])

@@ -12,9 +12,9 @@ from geowind.runtime.batches import in_parallel
 from geowind.runtime.cache import Arrays, cached
 from geowind.runtime.fingerprint import digest
 from geowind.runtime.progress import Progress
+from geowind.siting import overlay
 from geowind.siting.distance import Outlines, Places, depth_m
 from geowind.siting.rules import WIND_AREA, Survey
-from geowind.siting.zones import as_area, polygons_of
 from geowind.units import Floats, Shapes
 
 
@@ -50,7 +50,7 @@ class KindLayers:
     @cached_property
     def area(self) -> shapely.MultiPolygon:
         """Its polygons, merged."""
-        return as_area(shapely.union_all(shapely.make_valid(polygons_of(self.shapes))))
+        return overlay.union(self.shapes)
 
     def signed_m(self, places: Places, reach_m: float) -> Floats:
         """The distance to the nearest edge; negative inside."""
@@ -95,7 +95,7 @@ def survey(lon: Floats, lat: Floats, layers: StudyLayers, progress: Progress) ->
     return {
         kind: Survey(
             distance_m,
-            covered_m=inside_m(as_area(found.coverage).wkb),
+            covered_m=inside_m(overlay.as_area(found.coverage).wkb),
             inside_m=inside_m(found.area.wkb) if kind == WIND_AREA else None,
             bare_lines=found.bare_lines,
         )

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import shapely
 
+from geowind.siting import overlay
 from geowind.units import Floats, Shapes
 
 # An arc of this many pieces per quarter falls short of a circle's area by 0.04 %.
@@ -29,11 +29,11 @@ class Features:
         # Vertices within a thousandth of the distance cost much time, and move the outline by less than that.
         shapes = shapely.simplify(self.shapes[near], reach_m[near] / 1000)
         buffers = [_buffer(shape, metres) for shape, metres in zip(shapes, reach_m[near], strict=True)]
-        return as_area(shapely.intersection(shapely.union_all(buffers), window))
+        return overlay.intersection(overlay.union(buffers), window)
 
     @cached_property
     def area(self) -> shapely.Geometry:
-        return shapely.union_all(shapely.make_valid(polygons_of(self.shapes)))
+        return overlay.union(self.shapes)
 
     @cached_property
     def _tree(self) -> shapely.STRtree:
@@ -48,28 +48,18 @@ def _buffer(shape: shapely.Geometry, metres: float) -> shapely.Geometry:
     stretches = [
         shapely.LineString(ring[at : at + STRETCH + 1]) for ring in rings for at in range(0, len(ring) - 1, STRETCH)
     ]
-    return shapely.union_all([shape, *shapely.buffer(stretches, metres, quad_segs=QUARTER_PIECES)])
-
-
-def polygons_of(shapes: shapely.Geometry | Shapes) -> Shapes:
-    """The polygons in geometries, without the stray lines and points that cutting leaves."""
-    parts = shapely.get_parts(shapely.get_parts(shapes))
-    return parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
-
-
-def as_area(shape: shapely.Geometry) -> shapely.MultiPolygon:
-    return shapely.MultiPolygon(list(polygons_of(shape)))
+    return overlay.union([shape, *shapely.buffer(stretches, metres, quad_segs=QUARTER_PIECES)])
 
 
 def closed_by_one(zones: Mapping[str, shapely.Geometry]) -> dict[str, float]:
     """The area that each zone alone closes: what would be freed if its rule were dropped."""
     shapes: Sequence[shapely.Geometry] = list(zones.values())
-    before = [shapely.Polygon()]
-    after = [shapely.Polygon()]
+    before = [shapely.MultiPolygon()]
+    after = [shapely.MultiPolygon()]
     for first, last in zip(shapes[:-1], shapes[:0:-1], strict=True):
-        before.append(shapely.union(before[-1], first))
-        after.append(shapely.union(after[-1], last))
-    alone = (
-        shapely.difference(shapely.difference(np.array(shapes, dtype=object), before), after[::-1]) if shapes else []
-    )
-    return {kind: float(shape.area) for kind, shape in zip(zones, alone, strict=True)}
+        before.append(overlay.union([before[-1], first]))
+        after.append(overlay.union([after[-1], last]))
+    return {
+        kind: float(overlay.difference(overlay.difference(zone, before[at]), after[-1 - at]).area)
+        for at, (kind, zone) in enumerate(zones.items())
+    }

@@ -10,12 +10,12 @@ from scipy.spatial import KDTree
 from geowind.errors import InputError, suggestion
 from geowind.notices import Count, Notice, naming, note, warning
 from geowind.plane import cartesian_m
+from geowind.siting import overlay
 from geowind.siting.distance import Places, depth_m
 from geowind.siting.layers import KindLayers
 from geowind.siting.noise import SURCHARGE_DB, Emitters, full_sound_power_db, spectrum_db, standing_sound_power_db
 from geowind.siting.noise_limits import Homes
 from geowind.siting.receptors import DWELLING, HOME_KINDS, SETTLEMENT, Inhabited, receptors_of
-from geowind.siting.zones import as_area
 from geowind.study.inputs import Inputs
 from geowind.study.settings import NoiseSettings
 from geowind.units import Floats
@@ -55,7 +55,7 @@ def neighbourhood(inputs: Inputs) -> Neighbourhood | None:
     towers = Places(turbines["lon"].to_numpy(), turbines["lat"].to_numpy())
     homes = receptors_of(dwellings, settlements, settings.dwelling_limit_db, settings.settlement_limit_db)
     nearest_m, tower = KDTree(towers.cartesian_m).query(cartesian_m(homes.lon, homes.lat))
-    coverage = shapely.union_all([found.coverage for kind, found in inputs.layers.kinds.items() if kind in HOME_KINDS])
+    coverage = overlay.union([found.coverage for kind, found in inputs.layers.kinds.items() if kind in HOME_KINDS])
     standing, assumed = _emitters(everyone, settings)
     candidates_db = [
         spectrum_db(settings.sound_power_db.get(new.name, float(full_sound_power_db(new.rotor_diameter_m))))
@@ -65,7 +65,7 @@ def neighbourhood(inputs: Inputs) -> Neighbourhood | None:
         _basis(settings, int(assumed[: len(turbines)].sum())),
         *_doubts(
             has_dwellings=bool(dwellings.shapes.size),
-            near_the_end=turbines["id"][depth_m(towers, as_area(coverage), DECISIVE_M) < DECISIVE_M],
+            near_the_end=turbines["id"][depth_m(towers, coverage, DECISIVE_M) < DECISIVE_M],
             too_close=turbines["id"].iloc[np.unique(tower[nearest_m < IMPLAUSIBLE_M])],
         ),
     ]

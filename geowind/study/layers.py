@@ -7,6 +7,7 @@ import shapely
 from geowind.inputs.layers import Layer, doubts_about, read_area
 from geowind.notices import Count, Series, Text, text, warning
 from geowind.runtime.progress import Progress
+from geowind.siting import overlay
 from geowind.siting.frame import surroundings
 from geowind.siting.layers import KindLayers, LayerPart, StudyLayers
 from geowind.study.settings import LayerSettings
@@ -42,7 +43,7 @@ def load_layers(
             kind = loaded.kinds.setdefault(name, KindLayers())
             width_m = entry.width_m if "width_m" in entry.model_fields_set else None
             kind.parts.append(LayerPart(entry.path.name, layer.shapes, width_m, _limits_db(entry, layer)))
-            kind.coverage = shapely.union(kind.coverage, coverage)
+            kind.coverage = overlay.union([kind.coverage, coverage])
             doubts: dict[str, Text | Series] = {"layer_coverage": doubt} if doubt else {}
             loaded.notices += [
                 warning(code, "Layer {kind} ({file}): {remark}.", kind=Text(name), file=entry.path.name, remark=remark)
@@ -69,12 +70,12 @@ def _coverage(
         return shapely.Polygon(), text("{lack}, so this layer checks no rule", lack=lack)
     if entry.coverage:
         stated = read_area(entry.coverage.source())
-        return (shapely.intersection(stated, layer.extent) if layer.vicinity is None else stated), None
+        return (overlay.intersection(stated, layer.extent) if layer.vicinity is None else stated), None
 
     lon = turbines["lon"].to_numpy()
     lat = turbines["lat"].to_numpy()
     if region is None or layer.vicinity is None:
-        coverage = layer.extent if region is None else shapely.intersection(region, layer.extent)
+        coverage = layer.extent if region is None else overlay.intersection(region, layer.extent)
         return coverage, None if shapely.intersects_xy(coverage, lon, lat).any() else _OUT_OF_REACH
     if not shapely.intersects(layer.vicinity, region):
         return shapely.Polygon(), _OUT_OF_REACH

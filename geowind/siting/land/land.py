@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 
 from geowind.runtime.progress import Progress
+from geowind.siting import overlay
 from geowind.siting.boundaries import Boundaries
 from geowind.siting.frame import surroundings
 from geowind.siting.land.areas import Areas
@@ -165,7 +166,7 @@ class Land:
     def _states(self, keys: frozenset[str]) -> Any:
         assert self._boundaries is not None
         shapes = self._boundaries.shapes[np.isin(self._state_keys, list(keys))]
-        return self._once(("states", keys), lambda: self._areas.of(shapely.union_all(shapely.make_valid(shapes))))
+        return self._once(("states", keys), lambda: self._areas.of(overlay.union(shapes)))
 
     def _once(self, key: Hashable, make: Callable[[], Any]) -> Any:
         with self._locks.setdefault(key, Lock()):

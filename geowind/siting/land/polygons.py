@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from geowind.siting import overlay
 from geowind.siting.frame import Frame
 from geowind.siting.layers import StudyLayers
-from geowind.siting.zones import QUARTER_PIECES, Features, as_area, closed_by_one
+from geowind.siting.zones import QUARTER_PIECES, Features, closed_by_one
 
 
 class Polygons:
@@ -19,10 +20,11 @@ class Polygons:
         self._layers = layers
         self._frame = Frame(round(area.centroid.x, 2))
         self._window = shapely.segmentize(shapely.box(*area.buffer(0.01).bounds), 0.01)
-        self.whole: Geometry = shapely.make_valid(self._frame.project(area))
+        self.whole: Geometry = overlay.repaired(self._frame.project(area))
 
     def of(self, shape: Geometry) -> Geometry:
-        return self.both(self.whole, shapely.make_valid(self._frame.project(shapely.intersection(shape, self._window))))
+        nearby = overlay.intersection(shape, self._window)
+        return self.both(self.whole, overlay.repaired(self._frame.project(nearby)))
 
     def near(self, kind: str, distance_m: float) -> Geometry:
         return self._features[kind].zone(distance_m, self.whole)
@@ -31,13 +33,13 @@ class Polygons:
         return self.both(self.whole, shapely.buffer(self._features[kind].area, -depth_m, quad_segs=QUARTER_PIECES))
 
     def either(self, *areas: Geometry) -> Geometry:
-        return as_area(shapely.union_all([shapely.Polygon(), *areas]))
+        return overlay.union(areas)
 
     def both(self, first: Geometry, second: Geometry) -> Geometry:
-        return as_area(shapely.intersection(first, second))
+        return overlay.intersection(first, second)
 
     def without(self, area: Geometry, other: Geometry) -> Geometry:
-        return as_area(shapely.difference(area, other))
+        return overlay.difference(area, other)
 
     def km2(self, area: Geometry) -> float:
         return float(area.area / 1e6)
@@ -46,7 +48,7 @@ class Polygons:
         return {kind: area_m2 / 1e6 for kind, area_m2 in closed_by_one(zones).items()}
 
     def shape(self, area: Geometry) -> shapely.MultiPolygon:
-        return self._frame.unproject(area)
+        return overlay.repaired(self._frame.unproject(area))
 
     @cached_property
     def _features(self) -> dict[str, Features]:
