@@ -115,8 +115,12 @@ class Economics(Section):
 
     @property
     def planning_years(self) -> int:
-        """How far ahead the decision looks. The horizon only says how much of that is told."""
-        return max(PLANNING_YEARS, self.horizon_years)
+        """How far ahead the decision looks. The horizon only says how much of that is told, unless it is longer still.
+
+        Where waiting is charged, new turbines count until the earliest one ends, and so the old one does too.
+        """
+        years = self.lead_years + self.life_years if self.waiting_delays_successors else PLANNING_YEARS
+        return max(years, LATEST_START + 1, self.horizon_years)
 
     @property
     def starts(self) -> range:
