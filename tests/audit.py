@@ -3,6 +3,7 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from tests.builders import GEOD
 
@@ -18,7 +19,22 @@ def offences(results, keep_off, others=None, spacing=(2.5, 2), radius_heights=2)
             found.append(f"{turbine.id} is too far from {turbine.replaces}")
         if not turbine.year - 4 <= parent.dismantling_year <= turbine.year == parent.repowering_year:
             found.append(f"{turbine.replaces} does not make way for {turbine.id}")
+    return found + _crowding(new, everyone, spacing) + _broken_rules(new, keep_off)
 
+
+def area_offences(results, keep_off, others=None, spacing=(2.5, 2)):
+    """The same for the further turbines in the wind areas. The repowerings must keep their spacing from them too."""
+    further = results.area_turbines
+    everyone = pd.concat([results.turbines, results.new_turbines, further, others], ignore_index=True)
+    shapes = results.wind_areas.set_index("name").geometry[further["wind_area"]].to_numpy()
+    outside = further["id"][~shapely.contains_xy(shapes, further["lon"], further["lat"])]
+    crowding = _crowding(pd.concat([further, results.new_turbines]), everyone, spacing)
+    return [f"{name} lies outside its area" for name in outside] + crowding + _broken_rules(further, keep_off)
+
+
+def _crowding(new, everyone, spacing):
+    found = []
+    for turbine in new.itertuples():
         rest = everyone[(everyone["id"] != turbine.id) & (everyone["dismantling_year"].fillna(9999) > turbine.year)]
         here = np.full(len(rest), turbine.lon), np.full(len(rest), turbine.lat)
         bearing, _, metres = GEOD.inv(*here, rest["lon"].to_numpy(), rest["lat"].to_numpy())
@@ -28,8 +44,12 @@ def offences(results, keep_off, others=None, spacing=(2.5, 2), radius_heights=2)
         )
         crowded = rotors * np.hypot(np.cos(angle) / spacing[0], np.sin(angle) / spacing[1]) < 1
         found += [f"{turbine.id} crowds {other}" for other in rest["id"][crowded]]
+    return found
 
-    local = f"+proj=aeqd +lon_0={old['lon'].mean()} +lat_0={old['lat'].mean()} +ellps=WGS84"
+
+def _broken_rules(new, keep_off):
+    found = []
+    local = f"+proj=aeqd +lon_0={new['lon'].mean()} +lat_0={new['lat'].mean()} +ellps=WGS84"
     for number, (shapes, required) in enumerate(keep_off):
         tree = shapes.to_crs(local).sindex
         points = gpd.GeoSeries.from_xy(new["lon"], new["lat"], crs=4326).to_crs(local)

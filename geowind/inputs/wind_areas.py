@@ -11,7 +11,7 @@ from geowind.inputs.layers import Source, tidy
 from geowind.inputs.table import match_headers
 from geowind.inputs.values import as_text
 from geowind.inputs.vector import open_vector
-from geowind.siting.zones import as_area
+from geowind.siting.overlay import union
 
 _NAME_HEADERS = ("name", "(gebiets?|flaechen?|vrg|area)_?name|bezeichnung|bez|gen", "nummer|nr|number|kennung|label|id")
 
@@ -33,10 +33,7 @@ def read_wind_areas(source: Source, name_column: str | None) -> list[DrawnArea]:
     column = name_column or match_headers(file.fields, {"name": _NAME_HEADERS}).get("name")
     names = [as_text(cell) for cell in attributes[column]] if column else [""] * shapes.size
     parts = (tidy(shapes[row : row + 1], file.crs, source.path)[0] for row in range(shapes.size))
-    return [
-        DrawnArea(name, as_area(shapely.union_all(shapely.make_valid(own))))
-        for name, own in zip(names, parts, strict=True)
-    ]
+    return [DrawnArea(name, union(own)) for name, own in zip(names, parts, strict=True)]
 
 
 def distinct_names(names: list[str], unnamed: str) -> np.ndarray:

@@ -8,6 +8,7 @@ from geowind.language import Language
 from geowind.law import LAW
 from geowind.notices import Count, Notice, Series, Text, note, text, warning
 from geowind.report.colours import kind_label
+from geowind.report.page import Part
 from geowind.siting.rules import TIP_LIMIT, WIND_AREA
 
 STANDING_TURBINES = "standing_turbines"
@@ -166,9 +167,8 @@ def area_card(area: Any, last_year: int, say: Language) -> dict[str, Any]:
     }
 
 
-def areas_table(areas: pd.DataFrame, say: Language) -> pd.DataFrame:
-    """For a report, by name."""
-    columns = {
+def _headers(say: Language) -> dict[str, str]:
+    return {
         "area_ha": "ha",
         "counted_ha": say("ha counted"),
         "turbines_before": say("Turbines today"),
@@ -179,6 +179,38 @@ def areas_table(areas: pd.DataFrame, say: Language) -> pd.DataFrame:
         "paying_gwh": say("Their GWh a year"),
         "cleared_mw": say("MW if it were empty"),
     }
+
+
+def areas_table(areas: pd.DataFrame, say: Language) -> pd.DataFrame:
+    """For a report, by name."""
     areas = areas.sort_values("name")
-    figures = {header: [figure(value, say) for value in areas[name]] for name, header in columns.items()}
+    figures = {header: [figure(value, say) for value in areas[name]] for name, header in _headers(say).items()}
     return pd.DataFrame({say("Wind area"): areas["name"].to_numpy(), **figures})
+
+
+def plan_part(totals: dict[str, Any], areas: pd.DataFrame, say: Language) -> Part:
+    return Part(say("Wind areas"), " ".join(describe_plan(totals, say)), table=areas_table(areas, say))
+
+
+def drafts_part(compared: pd.DataFrame, say: Language) -> Part:
+    """`compared` has a row for each area and each run that has it. Each cell holds the runs' figures in their order."""
+    runs = compared["run"].unique().tolist()
+    columns = {name: header for name, header in _headers(say).items() if name in compared}
+
+    def line(label: str, by_run: pd.DataFrame) -> list[str]:
+        figures = ([figure(by_run[name][run], say) if run in by_run.index else "-" for run in runs] for name in columns)
+        return [label, *map(" \N{RIGHTWARDS ARROW} ".join, figures)]
+
+    lines = [
+        line(rows["wind_area"].iloc[0], rows.set_index("run")) for _, rows in compared.groupby("number", sort=False)
+    ]
+    total = line(say("All"), compared.groupby("run")[list(columns)].sum())
+    return Part(
+        say("Wind areas"),
+        say(
+            "Each cell gives the runs in this order: {runs}. A dash means that a run lacks the area.",
+            runs=", ".join(runs),
+        ),
+        table=pd.DataFrame([total, *lines], columns=[say("Wind area"), *columns.values()]),
+        headline=True,
+    )

@@ -7,7 +7,7 @@ import shapely
 
 from geowind.law import LAW
 from geowind.siting.frame import Frame
-from geowind.siting.zones import as_area, polygons_of
+from geowind.siting.overlay import difference, intersection, polygons_of, repaired, union
 from geowind.units import Floats, Ints, Shapes
 
 ROTOR_IN_M: float = LAW["wind_areas"]["rotor_in_m"]
@@ -36,15 +36,15 @@ def hectares(shapes: Shapes, region: shapely.Geometry | None) -> Hectares:
     for number in np.flatnonzero(~shapely.is_empty(shapes)):
         frame = frame_of(shapes[number])
         near = np.sort(tree.query(shapes[number], "dwithin", 0.005))
-        flat = shapely.make_valid(frame.project(shapes[near]))
+        flat = np.array([repaired(shape) for shape in frame.project(shapes[near])], dtype=object)
         own = flat[near == number][0]
         drawn[number] = own.area
-        counted = shapely.difference(own, shapely.union_all(flat[near < number]))
+        counted = difference(own, union(flat[near < number]))
         if region is not None and not shapely.covers(region, shapes[number]):
-            counted = shapely.intersection(counted, shapely.make_valid(frame.project(region)))
-        core = shapely.buffer(shapely.union_all(shapely.buffer(flat, _SLIVER_M)), -ROTOR_IN_M - _SLIVER_M)
+            counted = intersection(counted, repaired(frame.project(region)))
+        core = shapely.buffer(union(shapely.buffer(flat, _SLIVER_M)), -ROTOR_IN_M - _SLIVER_M)
         rotor_out[number] = counted.area
-        rotor_in[number] = shapely.intersection(as_area(counted), core).area
+        rotor_in[number] = intersection(counted, core).area
     return Hectares(drawn / M2_PER_HA, rotor_out / M2_PER_HA, rotor_in / M2_PER_HA)
 
 
@@ -62,7 +62,7 @@ def positions_in(shape: shapely.Geometry, step_m: float, edges_m: list[float]) -
     `edges_m` are how far inside the edge a tower must stand, for each size of rotor.
     """
     frame = frame_of(shape)
-    flat = shapely.make_valid(frame.project(shape))
+    flat = repaired(frame.project(shape))
     west, south, east, north = shapely.bounds(flat) // step_m
     x, y = np.meshgrid(np.arange(west, east + 1) * step_m, np.arange(south, north + 1) * step_m)
     inside = shapely.contains_xy(shapely.buffer(flat, -_INSET_M), x, y)

@@ -13,7 +13,7 @@ from geowind.notices import Notice, first_few, note
 from geowind.siting.frame import surroundings
 from geowind.siting.rules import WIND_AREA
 from geowind.siting.wind_areas import Hectares, hectares
-from geowind.siting.zones import as_area, polygons_of
+from geowind.siting.overlay import as_area, polygons_of
 from geowind.study.inputs import Inputs
 from geowind.units import Bools, Shapes
 
