@@ -1,5 +1,6 @@
 """The cash flows of building new turbines."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -48,18 +49,20 @@ def marginal_cost_eur_mwh(new: NewTurbines, outlook: Outlook) -> Floats:
 
     It is the root `p` of ``mean(APV(revenue = p * energy)) = 0`` over the draws (Piel 2021, section 3.3).
     """
+    project = at_fixed_price(new, outlook)
+    terms = outlook.economics.terms(financed=True)
+    return break_even(lambda price: evaluate(project(price), terms).apv.mean(axis=-1), np.full(new.net_mwh.shape, 70.0))
+
+
+def at_fixed_price(new: NewTurbines, outlook: Outlook) -> Callable[[Floats], Project]:
+    """The earliest project, for any price by site that it earns in the funded years whatever the market does."""
     figures = outlook.economics
     start_year = outlook.year + figures.lead_years
     project = building(new, start_year, outlook)
     time = np.arange(figures.life_years + 1)
     energy_mwh = _energy_mwh(new, time, start_year, outlook)
     funded = time <= outlook.law.years
-
-    def expected_value(price: Floats) -> Floats:
-        revenue = np.where(funded, energy_mwh * _wide(price), project.revenue)
-        return evaluate(replace(project, revenue=revenue), figures.terms(financed=True)).apv.mean(axis=-1)
-
-    return break_even(expected_value, np.full(new.net_mwh.shape, 70.0))
+    return lambda price: replace(project, revenue=np.where(funded, energy_mwh * _wide(price), project.revenue))
 
 
 def building(new: NewTurbines, start_year: int, outlook: Outlook) -> Project:

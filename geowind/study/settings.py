@@ -334,6 +334,8 @@ class IncentiveSettings(Section):
     volume_mw: Positive | None = None
     cost_sd: Annotated[Share, Field(le=0.5)] = 0.05
     auctions: Annotated[int, Field(ge=1, le=10_000)] = 500
+    ceiling_eur_mwh: Positive | None = None
+    debt_share: Annotated[float, Field(ge=0, le=1, strict=True)] | None = None
 
 
 class NoiseSettings(Section):

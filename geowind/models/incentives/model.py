@@ -1,5 +1,6 @@
 """Location-based incentives (Piel 2021, 4.3.3), and what they do to an auction."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,7 +8,10 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from geowind.errors import InputError
-from geowind.units import Floats
+from geowind.units import Floats, Ints
+
+SUPPORT_STEP_EUR_MWH = 2.5
+MOST_SUPPORT_STEPS = 40
 
 
 @dataclass(frozen=True)
@@ -57,41 +61,74 @@ class CostCurve:
 
 @dataclass(frozen=True)
 class Auction:
-    """Means over many auctions. Payments are per MWh of the winners' energy."""
+    """Means over many auctions. Prices are weighted by the winners' energy, and are None if nobody ever wins."""
 
     chance: Floats
     """Of winning, for each site."""
-    energy_mwh: float
-    cost_eur_mwh: float
-    """What winners are paid if each bids its cost."""
-    clearing_eur_mwh: float
-    """What they are paid if each bids up to the clearing price, as informed bidders do."""
-    support_eur: float
-    """The expected yearly premium over the market price, with bids at cost."""
-    clearing_support_eur: float
+    energy_mwh: float = 0.0
+    award_eur_mwh: float | None = None
+    """The mean award at the reference site, if each bids the least that it can."""
+    clearing_award_eur_mwh: float | None = None
+    """The highest award. Informed bidders all bid up to it; without competition, it is the ceiling."""
+    cost_eur_mwh: float | None = None
+    """The guaranteed price on the winners' own sites, with the least bids."""
+    clearing_eur_mwh: float | None = None
+    support_eur: float = 0.0
+    """The expected yearly premium over the market price, with the least bids."""
+    clearing_support_eur: float = 0.0
 
 
 def simulate_auction(
-    costs: Floats, factor: Floats, energy_mwh: Floats, winners: int, market_eur_mwh: Floats, two_sided: bool = False
+    bids: Floats,
+    factor: Floats,
+    energy_mwh: Floats,
+    winners: int,
+    support_eur: Callable[[Ints, float], Floats],
+    ceiling_eur_mwh: float | None = None,
 ) -> Auction:
-    """Award the lowest adjusted bids per auction (row of `costs`). `market_eur_mwh` is a sample of yearly prices."""
-    adjusted = costs / factor
-    market = np.sort(market_eur_mwh)
-    won = np.argsort(adjusted, axis=1)[:, :winners]
-    energy = energy_mwh[won]
-    at_cost = np.take_along_axis(costs, won, axis=1)
-    at_clearing = np.take_along_axis(adjusted, won[:, -1:], axis=1) * factor[won]
+    """Award the lowest bids within the ceiling, in each auction (row of `bids`).
 
-    def support_eur(paid: Floats) -> float:
-        below = np.searchsorted(market, paid)
-        premium = (below * paid - np.append(0, np.cumsum(market))[below]) / market.size
-        return float(((paid - market.mean() if two_sided else premium) * energy).sum(axis=1).mean())
+    `factor` turns an award into each site's guaranteed price. `support_eur` gives what some sites draw at an award.
+    """
+    ceiling = np.inf if ceiling_eur_mwh is None else ceiling_eur_mwh
+    lowest = np.argsort(bids, axis=1)[:, :winners]
+    lowest_bids = np.take_along_axis(bids, lowest, axis=1)
+    contested = (bids <= ceiling).sum(axis=1) > winners
+    highest = np.where(contested | np.isinf(ceiling), lowest_bids[:, -1], ceiling)
 
+    auction, rank = np.nonzero(lowest_bids <= ceiling)
+    site = lowest[auction, rank]
+    chance = np.bincount(site, minlength=factor.size) / len(bids)
+    if not site.size:
+        return Auction(chance)
+    least = lowest_bids[auction, rank]
+    clearing = highest[auction]
+    energy = energy_mwh[site]
+    drawn_eur = _tabulated(support_eur, site, least.min(), clearing.max())
     return Auction(
-        chance=np.bincount(won.ravel(), minlength=factor.size) / len(costs),
-        energy_mwh=float(energy.sum(axis=1).mean()),
-        cost_eur_mwh=float(np.average(at_cost, weights=energy)),
-        clearing_eur_mwh=float(np.average(at_clearing, weights=energy)),
-        support_eur=support_eur(at_cost),
-        clearing_support_eur=support_eur(at_clearing),
+        chance=chance,
+        energy_mwh=float(energy.sum() / len(bids)),
+        award_eur_mwh=float(np.average(least, weights=energy)),
+        clearing_award_eur_mwh=float(np.average(clearing, weights=energy)),
+        cost_eur_mwh=float(np.average(least * factor[site], weights=energy)),
+        clearing_eur_mwh=float(np.average(clearing * factor[site], weights=energy)),
+        support_eur=float(drawn_eur(least).sum() / len(bids)),
+        clearing_support_eur=float(drawn_eur(clearing).sum() / len(bids)),
     )
+
+
+def _tabulated(
+    support_eur: Callable[[Ints, float], Floats], site: Ints, low: float, high: float
+) -> Callable[[Floats], Floats]:
+    """The support of each winner at its award, from a table by site and award: there are far more wins than sites."""
+    steps = int(np.clip(np.ceil((high - low) / SUPPORT_STEP_EUR_MWH), 1, MOST_SUPPORT_STEPS))
+    step = max(high - low, 1e-6) / steps
+    sites, column = np.unique(site, return_inverse=True)
+    table = np.array([support_eur(sites, low + row * step) for row in range(steps + 1)])
+
+    def interpolated(award: Floats) -> Floats:
+        position = (award - low) / step
+        row = np.minimum(position.astype(int), steps - 1)
+        return table[row, column] + (position - row) * (table[row + 1, column] - table[row, column])
+
+    return interpolated

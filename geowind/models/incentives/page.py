@@ -20,7 +20,7 @@ _ROWS = {
 }
 
 
-def incentives_page(summary: dict[str, Any], sites: pd.DataFrame, curve: pd.DataFrame) -> Page:
+def incentives_page(summary: dict[str, Any], sites: pd.DataFrame, curve: pd.DataFrame, say) -> Page:
     fit = summary["fit"]
     auction = summary["auction"]
     text = (

@@ -1,4 +1,4 @@
-"""`geowind incentives`: each site's marginal cost, the factor that evens it out, and the auction with and without."""
+"""`geowind incentives`: each site's marginal cost, the factor that evens it out, and what auctions then award."""
 
 from dataclasses import replace
 from functools import partial
@@ -11,12 +11,13 @@ import pandas as pd
 from geowind.errors import InputError
 from geowind.finance.funding import correction_factor
 from geowind.flags import with_worded_flags
+from geowind.models.incentives.auctions import SCHEMES, auction_notices, award_rise, hold_auctions
+from geowind.models.incentives.bids import break_even_award_eur_mwh, compensation_eur_mwh, financeable_award_eur_mwh, without_correction
 from geowind.models.incentives.candidate_sites import candidate_sites
-from geowind.models.incentives.model import CostCurve, simulate_auction
+from geowind.models.incentives.model import CostCurve
 from geowind.models.incentives.page import incentives_page
 from geowind.models.incentives.site_map import write_site_map
 from geowind.notices import Notice, in_english, note, warning
-from geowind.randomness import stream
 from geowind.report.geopackage import write_geopackage
 from geowind.report.wording import notes
 from geowind.runtime.batches import in_batches
@@ -29,8 +30,11 @@ from geowind.study.stages.outlook import make_outlook, trade_tax
 from geowind.study.summary import describe_study
 from geowind.study.wind import WindData
 from geowind.study.wind_notices import wind_notices
-from geowind.units import EARTH_RADIUS_M, HOURS_PER_YEAR
+from geowind.turbine import TurbineType
+from geowind.units import HOURS_PER_YEAR, Floats
 from geowind.wind.variability import variability
+
+REAL_YEARS = 4
 
 
 def incentives(inputs: Inputs) -> tuple[Outcome, list[Notice]]:
@@ -42,33 +46,15 @@ def incentives(inputs: Inputs) -> tuple[Outcome, list[Notice]]:
     energy = energy_at(placed, None, wind, [found.turbine], settings, inputs.progress)
     sites, left_out, rows = _screen_by_wind(found.table, energy, inputs)
 
-    region = outlook.law.region_of(sites["municipality"])
-    multiplier = trade_tax(sites, settings)[0]
-    net_mwh, site_quality, yield_sd = (sites[name].to_numpy() for name in ("net_mwh", "site_quality", "yield_sd"))
-    new = NewTurbines(found.turbine.type(), net_mwh, site_quality, region, multiplier, yield_sd)
-    costs = in_batches(
-        lambda some: marginal_cost_eur_mwh(new.take(some), outlook),
-        len(sites),
-        settings.risk.draws,
-        "Costs",
-        inputs.progress,
-    )
-    sites["marginal_cost_eur_mwh"] = np.concatenate(costs)
+    new = _new_turbines(sites, found.turbine.type(), outlook, inputs)
+    sites = sites.assign(**_prices(new, outlook, inputs))
     curve, reference, doubts = _fit(sites, inputs)
-    sites["adjustment_factor"] = curve.adjustment_factor(sites["capacity_factor"].to_numpy(), reference)
-    sites["bid_factor"] = 1 / sites["adjustment_factor"]
-    sites["law_factor"] = correction_factor(new.site_quality, region, settings.year, outlook.law)
+    quality = _quality_curve(new, outlook, _debt_share(inputs))
+    sites = sites.assign(**_factors(sites, new, curve, reference, quality, outlook))
 
-    auction = _auction(sites, outlook, inputs)
-    if auction["winners"] == len(sites):
-        doubts.append(
-            warning(
-                "every_site_wins",
-                "Every site wins, {mw:,.0f} MW in all. "
-                "Without competition, bidders would ask for the ceiling: lower the volume.",
-                mw=auction["volume_mw"],
-            )
-        )
+    auction, chances = hold_auctions(sites, new, outlook, inputs)
+    sites = sites.assign(**chances)
+    doubts += auction_notices(auction, len(sites))
     doubts += _add_variability(sites, auction, wind, energy, rows, inputs)
     unused = {
         "fleet.measured": settings.fleet and settings.fleet.measured,
@@ -80,7 +66,7 @@ def incentives(inputs: Inputs) -> tuple[Outcome, list[Notice]]:
         if unused[key]
     ]
     notices = [*found.notices, *inputs.file.notices, *wind_notices(wind), *doubts]
-    summary = in_english(describe_study(inputs.file, found.rule_set, wind.paths, notices)) | {
+    summary = describe_study(inputs.file, found.rule_set, wind.paths, notices) | {
         "turbine": new.type.name,
         "candidates": len(found.table),
         "sites": len(sites),
@@ -89,15 +75,17 @@ def incentives(inputs: Inputs) -> tuple[Outcome, list[Notice]]:
         "reference_cost_eur_mwh": float(curve.cost(reference)),
         "fit": curve.statistics,
         "auction": auction,
+        "contract": _contract(outlook, inputs),
+        "at_study_award": _at_study_award(sites, outlook),
     }
-    quality = _quality_curve(new, outlook)
+    say = settings.say
     tables = {"sites": sites, "site_quality_curve": quality, "left_out": left_out}
     maps = {
-        "map.html": partial(write_site_map, sites, inputs.region, summary),
-        "sites.gpkg": partial(write_geopackage, {"incentives": sites}, notes(summary)),
+        "map.html": partial(write_site_map, sites, inputs.region, summary, say),
+        "sites.gpkg": partial(write_geopackage, {"incentives": sites}, notes(summary, say), say=say),
     }
-    page = partial(incentives_page, summary, sites, quality)
-    return Outcome(summary, tables, page, inputs.file.named_files(), maps), notices
+    page = partial(incentives_page, summary, sites, quality, say)
+    return Outcome(in_english(summary), tables, page, inputs.file.named_files(), maps), notices
 
 
 def _eligible(table: gpd.GeoDataFrame, inputs: Inputs) -> gpd.GeoDataFrame:
@@ -163,36 +151,96 @@ def _fit(sites: pd.DataFrame, inputs: Inputs) -> tuple[CostCurve, float, list[No
     return curve, reference, doubts
 
 
-def _auction(sites: pd.DataFrame, outlook: Outlook, inputs: Inputs) -> dict[str, Any]:
-    """Adds each site's chances. Both kinds of auction meet the same bidders."""
-    settings = inputs.settings
-    options = inputs.settings.incentives
-    rated_kw = sites["rated_kw"].iloc[0]
-    wanted = options.volume_mw * 1000 / rated_kw if options.volume_mw else options.volume_share * len(sites)
-    winners = min(max(round(wanted), 1), len(sites))
-    # Each bidder's cost draws are tied to its id, so that the order of the rows changes nothing.
-    normal_draws = np.array([stream(settings.seed, site).standard_normal(options.auctions) for site in sites["id"]]).T
-    cost_factor = np.exp(options.cost_sd * normal_draws - options.cost_sd**2 / 2)  # lognormal, with a mean of one
-    costs = sites["marginal_cost_eur_mwh"].to_numpy() * cost_factor
-    north, east = (np.radians(sites[axis].to_numpy()) * EARTH_RADIUS_M / 1000 for axis in ("lat", "lon"))
-    east = (east - east.mean()) * np.cos(np.radians(sites["lat"].mean()))
+def _new_turbines(sites: pd.DataFrame, turbine: TurbineType, outlook: Outlook, inputs: Inputs) -> NewTurbines:
+    law = outlook.law
+    return NewTurbines(
+        turbine,
+        net_mwh=sites["net_mwh"].to_numpy(),
+        site_quality=sites["site_quality"].to_numpy(),
+        region=law.region_of(sites["municipality"]),
+        trade_tax_multiplier=trade_tax(sites, inputs.settings)[0],
+        yield_sd=sites["yield_sd"].to_numpy(),
+        municipal_payment_eur_mwh=law.municipal_payment_eur_mwh(sites["state"]) * outlook.economics.municipal_payment,
+    )
 
-    funded_years = settings.year + settings.economics.lead_years + np.arange(outlook.law.years)
-    market = settings.economics.market_price_eur_mwh * outlook.price_path(funded_years).ravel()
 
-    result: dict[str, Any] = {"auctions": options.auctions, "winners": winners, "volume_mw": winners * rated_kw / 1000}
-    for name, factor in (("without", np.ones(len(sites))), ("with", sites["adjustment_factor"].to_numpy())):
-        auction = simulate_auction(
-            costs, factor, sites["net_mwh"].to_numpy(), winners, market, settings.economics.two_sided_premium
-        )
-        sites[f"chance_{name}"] = auction.chance
-        result[name] = {key: value for key, value in vars(auction).items() if key != "chance"} | {
-            "capacity_factor": float(np.average(sites["capacity_factor"], weights=auction.chance)),
-            "spread_km": float(np.sqrt(np.trace(np.cov(north, east, aweights=auction.chance, ddof=0)))),
-            "hourly_sd": None,
-            "hourly_variation": None,
+def _debt_share(inputs: Inputs) -> float:
+    stated = inputs.settings.incentives.debt_share
+    return inputs.settings.economics.max_debt_share if stated is None else stated
+
+
+def _prices(new: NewTurbines, outlook: Outlook, inputs: Inputs) -> dict[str, Floats]:
+    """Each site's costs as fixed prices, and its least bids: the higher of what its owner and its bank need."""
+    risk = inputs.settings.risk
+    debt_share = _debt_share(inputs)
+    level = without_correction(outlook)
+
+    def of(rows: Any) -> dict[str, Floats]:
+        some = new.take(rows)
+        break_even = break_even_award_eur_mwh(some, outlook, risk)
+        return {
+            "marginal_cost_eur_mwh": marginal_cost_eur_mwh(some, outlook),
+            "compensation_90_eur_mwh": compensation_eur_mwh(some, outlook, debt_share),
+            "break_even_award_eur_mwh": break_even,
+            "bid_eur_mwh": np.maximum(
+                break_even_award_eur_mwh(some, level, risk), financeable_award_eur_mwh(some, level, debt_share)
+            ),
+            "bid_law_eur_mwh": np.maximum(break_even, financeable_award_eur_mwh(some, outlook, debt_share)),
         }
-    return result
+
+    batches = in_batches(of, new.net_mwh.size, risk.draws, "Costs", inputs.progress)
+    return {column: np.concatenate([batch[column] for batch in batches]) for column in batches[0]}
+
+
+def _factors(
+    sites: pd.DataFrame, new: NewTurbines, curve: CostCurve, reference: float, quality: pd.DataFrame, outlook: Outlook
+) -> dict[str, Floats]:
+    """`fitted_factor` is the adjustment factor on the law's base: 1 at the cost of a site of 100 % quality."""
+    capacity_factor = sites["capacity_factor"].to_numpy()
+    adjustment = curve.adjustment_factor(capacity_factor, reference)
+    at_reference_site = quality.loc[quality["site_quality"] == 1, "marginal_cost_eur_mwh"].item()
+    return {
+        "adjustment_factor": adjustment,
+        "bid_factor": 1 / adjustment,
+        "fitted_factor": curve.cost(capacity_factor) / at_reference_site,
+        "law_factor": _law_factor(new.site_quality, new.region, outlook),
+    }
+
+
+def _law_factor(quality: Floats, region: np.ndarray, outlook: Outlook) -> Floats:
+    award_year = outlook.year + max(outlook.economics.lead_years - outlook.law.award_lead_years, 0)
+    return correction_factor(quality, region, award_year, outlook.law)
+
+
+def _contract(outlook: Outlook, inputs: Inputs) -> dict[str, Any]:
+    """What bids and support both assume, and the real awards to hold them against."""
+    figures = outlook.economics
+    years = outlook.year + figures.lead_years + np.arange(min(outlook.law.years, figures.life_years))
+    market = figures.market_price_eur_mwh * outlook.central().price_path(years).ravel()
+    return {
+        "two_sided": figures.two_sided_premium,
+        "first_year": int(years[0]),
+        "last_year": int(years[-1]),
+        "market_price_eur_mwh": float(market.mean()),
+        "first_market_price_eur_mwh": float(market[0]),
+        "last_market_price_eur_mwh": float(market[-1]),
+        "award_rise": award_rise(outlook),
+        "debt_share": _debt_share(inputs),
+        "real_awards": [award.model_dump() for award in outlook.law.awards[-REAL_YEARS:]],
+    }
+
+
+def _at_study_award(sites: pd.DataFrame, outlook: Outlook) -> dict[str, Any]:
+    """How many sites pass each test at the award with which `geowind run` decides."""
+    award = outlook.economics.award_eur_mwh
+    guaranteed = award * award_rise(outlook) * sites["law_factor"]
+    return {
+        "award_eur_mwh": award,
+        "guarantee_covers_cost": int((sites["marginal_cost_eur_mwh"] <= guaranteed).sum()),
+        "pay": int((sites["break_even_award_eur_mwh"] <= award).sum()),
+        "pay_without_support": int((sites["break_even_award_eur_mwh"] == 0).sum()),
+        "could_bid": int((sites["bid_law_eur_mwh"] <= award).sum()),
+    }
 
 
 def _add_variability(
@@ -207,17 +255,19 @@ def _add_variability(
                 "Without a year of wind, neither the hourly variation nor the wind correlation is worked out.",
             )
         ]
-    portfolios = np.zeros((2, len(energy.table)))
-    portfolios[:, rows] = sites[["chance_without", "chance_with"]].to_numpy().T / auction["winners"]
+    awarded = [name for name in SCHEMES if auction[name]["awarded_mw"]]
+    chances = sites[[f"chance_{name}" for name in awarded]].to_numpy().T
+    portfolios = np.zeros((len(awarded), len(energy.table)))
+    portfolios[:, rows] = chances / chances.sum(axis=1, keepdims=True)
     best = rows[sites["capacity_factor"].argmax()]
     (mean_kw, sd_kw), correlation = variability(wind.series(energy.yields.hubs, inputs.progress), portfolios, best)
     sites["wind_correlation"] = correlation[rows]
-    for name, variation in zip(("without", "with"), (sd_kw / mean_kw).tolist(), strict=True):
+    for name, variation in zip(awarded, (sd_kw / mean_kw).tolist(), strict=True):
         auction[name] |= {"hourly_variation": variation, "hourly_sd": variation * auction[name]["capacity_factor"]}
     return []
 
 
-def _quality_curve(new: NewTurbines, outlook: Outlook) -> pd.DataFrame:
+def _quality_curve(new: NewTurbines, outlook: Outlook, debt_share: float) -> pd.DataFrame:
     """The marginal cost over the law's range of site quality, worked out rather than extrapolated from the fit."""
     quality = np.arange(50, 151, 5) / 100
     typical = replace(
@@ -227,10 +277,19 @@ def _quality_curve(new: NewTurbines, outlook: Outlook) -> pd.DataFrame:
         region=np.full(quality.size, "other"),
         trade_tax_multiplier=np.full(quality.size, np.median(new.trade_tax_multiplier)),
         yield_sd=None if new.yield_sd is None else np.full(quality.size, np.median(new.yield_sd)),
+        municipal_payment_eur_mwh=np.full(quality.size, np.median(new.payment_eur_mwh)),
     )
     cost = marginal_cost_eur_mwh(typical, outlook)
-    north, south = (
-        correction_factor(quality, np.array(name), outlook.year, outlook.law) for name in ("other", "south")
+    compensation = compensation_eur_mwh(typical, outlook, debt_share)
+    usual_region = pd.Series(new.region).replace("south", "other").mode()[0]
+    return pd.DataFrame(
+        {
+            "site_quality": quality,
+            "marginal_cost_eur_mwh": cost,
+            "cost_factor": cost / cost[quality == 1],
+            "law_factor": _law_factor(quality, np.array(usual_region), outlook),
+            "law_factor_south": _law_factor(quality, np.array("south"), outlook),
+            "compensation_90_eur_mwh": compensation,
+            "compensation_90_factor": compensation / compensation[quality == 1],
+        }
     )
-    columns = {"marginal_cost_eur_mwh": cost, "cost_factor": cost / cost[quality == 1], "law_factor": north}
-    return pd.DataFrame({"site_quality": quality, **columns, "law_factor_south": south})

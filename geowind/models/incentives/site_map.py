@@ -9,7 +9,7 @@ import shapely
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from geowind.language import ENGLISH
+from geowind.language import Language
 from geowind.models.incentives.page import facts
 from geowind.report.leaflet import Backdrop, leaflet_page
 from geowind.report.shapes import points
@@ -28,7 +28,7 @@ _SHADES = 12
 
 
 def write_site_map(
-    sites: gpd.GeoDataFrame, region: shapely.Geometry | None, summary: dict[str, Any], path: Path
+    sites: gpd.GeoDataFrame, region: shapely.Geometry | None, summary: dict[str, Any], say: Language, path: Path
 ) -> None:
     views = []
     for column, (label, palette, style) in _VIEWS.items():
@@ -52,6 +52,6 @@ def write_site_map(
         "views": [view["label"] for view in views],
     }
     page = leaflet_page(
-        "sites", ["sites.js"], sites.geometry.to_numpy(), Backdrop(region), {}, data, ENGLISH, _ASSETS, **context
+        "sites", ["sites.js"], sites.geometry.to_numpy(), Backdrop(region), {}, data, say, _ASSETS, **context
     )
     path.write_text(page, encoding="utf-8")
