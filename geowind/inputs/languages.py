@@ -1,4 +1,4 @@
-"""The gettext catalogues: `layers/languages/CODE.po`, and a `CODE.po` in any model's folder."""
+"""The gettext catalogues: `layers/languages/CODE.po`, and a `CODE.po` in any model's folder and in the plugin's."""
 
 import gettext
 import io
@@ -10,7 +10,8 @@ from geowind.language import ENGLISH, Language
 
 
 def catalogue_files(code: str) -> list[Path]:
-    return [LAYERS / "languages" / f"{code}.po", *sorted(PACKAGE.glob(f"models/*/{code}.po"))]
+    own = [*sorted(PACKAGE.glob(f"models/*/{code}.po")), *PACKAGE.glob(f"qgis/{code}.po")]
+    return [LAYERS / "languages" / f"{code}.po", *own]
 
 
 @cache

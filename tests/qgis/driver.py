@@ -4,13 +4,17 @@ import json
 import os
 import sys
 from pathlib import Path
+from unittest import mock
 
 import qgis.utils
 from qgis import core
+from qgis.gui import QgsMessageBar
 from qgis.PyQt.QtCore import QEventLoop
+from qgis.PyQt.QtWidgets import QPushButton
 
 app = core.QgsApplication([], False)
 app.initQgis()
+VARIABLES = dict(os.environ)
 project = core.QgsProject.instance()
 # As in the desktop program, each new layer goes on top.
 bridge = core.QgsLayerTreeRegistryBridge(project.layerTreeRoot(), project)
@@ -20,6 +24,7 @@ class Log(core.QgsProcessingFeedback):
     def __init__(self, cancel_at):
         super().__init__(False)
         self.cancel_at, self.stages, self.warnings, self.errors = cancel_at, [], [], []
+        self.lines = []
 
     def setProgressText(self, text):
         self.stages.append(text)
@@ -28,6 +33,9 @@ class Log(core.QgsProcessingFeedback):
 
     def pushWarning(self, text):
         self.warnings.append(text)
+
+    def pushConsoleInfo(self, text):
+        self.lines.append(text)
 
     def reportError(self, text, fatalError=False):
         self.errors.append(text)
@@ -42,11 +50,62 @@ def install(plugins):
     return qgis.utils.loadPlugin("geowind_qgis") and qgis.utils.startProcessingPlugin("geowind_qgis")
 
 
-def reset(program=""):
+def reset(program="", variables=None, built_by=None):
+    """`variables` are those of the environment; `built_by` is the geowind that the plugin takes to have built it."""
+    from geowind_qgis import installation
+    from geowind_qgis import program as finder
     from processing.core.ProcessingConfig import ProcessingConfig
 
     project.removeAllMapLayers()
     ProcessingConfig.settings["GEOWIND_PROGRAM"].value = program
+    finder.PROGRAM = built_by or installation.PROGRAM
+    os.environ.clear()
+    os.environ.update(VARIABLES | (variables or {}))
+    speak("en_US")
+
+
+def settings_folder():
+    return app.qgisSettingsDirPath()
+
+
+def speak(language):
+    core.QgsSettings().setValue("locale/overrideFlag", True)
+    core.QgsSettings().setValue("locale/userLocale", language)
+    app.processingRegistry().providerById("geowind").refreshAlgorithms()
+
+
+def form(algorithm, parameters=None):
+    """What its dialog shows, and whether it would accept these entries."""
+    chosen = app.processingRegistry().createAlgorithmById(f"geowind:{algorithm}")
+    fields = chosen.parameterDefinitions()
+    return {
+        "title": chosen.displayName(),
+        "labels": {field.name(): field.description() for field in fields},
+        "defaults": {field.name(): field.defaultValue() for field in fields},
+        "options": {field.name(): field.options() for field in fields if field.type() == "enum"},
+        "accepts": chosen.checkParameterValues(parameters or {}, core.QgsProcessingContext())[0],
+    }
+
+
+def take_offers():
+    """Press each button that the plugin shows as QGIS starts, and return its text with the dialog that it opens."""
+    from geowind_qgis.offer import offer_if_missing
+
+    offer_if_missing(bar := QgsMessageBar())
+    taken = {}
+    for button in [button for item in bar.items() for button in item.findChildren(QPushButton)]:
+        with mock.patch("processing.execAlgorithmDialog") as dialog:
+            text = button.text()
+            button.click()
+        taken[text] = dialog.call_args.args[0]
+    return taken
+
+
+def add_raster(name, source, crs=None):
+    layer = core.QgsRasterLayer(source, name)
+    if crs:
+        layer.setCrs(core.QgsCoordinateReferenceSystem(crs))
+    return project.addMapLayer(layer).id()
 
 
 def add(name, source, where="", shapes=(), select=()):
@@ -81,6 +140,7 @@ def run(algorithm, parameters, cancel_at=None, selected=()):
         handleAlgorithmResults(chosen, context, log)
     loaded = [node.layer() for node in project.layerTreeRoot().findLayers() if node.layerId() not in before]
     layers = {layer.name(): _looks(layer) for layer in loaded}
+    answer["log"] = "\n".join(log.lines)
     return answer | {"layers": layers, "stages": log.stages, "warnings": log.warnings, "error": "\n".join(log.errors)}
 
 

@@ -1,11 +1,15 @@
 import ast
 import configparser
+import email
 import sys
+import tomllib
 import zipfile
 
 import pytest
+from packaging.requirements import Requirement
 
 import geowind
+from geowind.inputs.files import PACKAGE
 from geowind.qgis.package import build_plugin
 
 
@@ -29,3 +33,17 @@ def test_the_plugin_needs_only_python_3_9_and_qgis(plugin_zip):
 def test_only_a_zip_file_is_written(tmp_path):
     with pytest.raises(geowind.OutputError, match="no ZIP file"):
         build_plugin(tmp_path)
+
+
+def test_the_wheel_asks_for_the_projects_libraries_and_never_for_geowind(plugin_zip):
+    (folder,) = zipfile.Path(plugin_zip).iterdir()
+    (file,) = (file for file in folder.iterdir() if file.suffix == ".whl")
+    with zipfile.ZipFile(file.open("rb")) as wheel:
+        names = wheel.namelist()
+        metadata = email.message_from_bytes(wheel.read(f"geowind-{geowind.__version__}.dist-info/METADATA"))
+    asked = [Requirement(line) for line in metadata.get_all("Requires-Dist")]
+    project = tomllib.loads((PACKAGE.parent / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert [library for library in asked if not library.marker] == [*map(Requirement, project["dependencies"])]
+    assert "geowind" not in {library.name for library in asked}
+    assert "geowind/layers/rules/federal.toml" in names
+    assert not any("__pycache__" in name for name in names)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,10 +12,16 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
     QgsFields,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
     QgsVectorFileWriter,
 )
+
+from .words import say
 
 # Processing would refuse or drop a broken shape; geowind repairs it, and so keeps its distance.
 _EVERY_SHAPE = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
@@ -59,7 +64,9 @@ class Picked:
         return writer
 
     def _unwritable(self, reason: str) -> QgsProcessingException:
-        return QgsProcessingException(f'The layer "{self.name}" cannot be handed to geowind: {reason}')
+        return QgsProcessingException(
+            say('The layer "{layer}" cannot be handed to geowind: {reason}', layer=self.name, reason=reason)
+        )
 
 
 def _shape_of(feature: QgsFeature) -> QgsFeature:
@@ -68,18 +75,25 @@ def _shape_of(feature: QgsFeature) -> QgsFeature:
     return bare
 
 
-def write_toml(content: dict[str, Any], path: Path) -> None:
-    path.write_text("".join(f"{pair}\n" for pair in _pairs(content)), encoding="utf-8")
-
-
-def _pairs(table: dict[str, Any]) -> list[str]:
-    return [f"{_toml(key)} = {_toml(value)}" for key, value in table.items() if value is not None]
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return f"{{ {', '.join(_pairs(value))} }}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_toml, value))}]"
-    # TOML writes texts and numbers as JSON does, but for one character.
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+def pick(
+    algorithm: QgsProcessingAlgorithm, name: str, parameters: dict[str, Any], context: QgsProcessingContext
+) -> Picked | None:
+    """The layer in a field of the dialog; None if that is empty."""
+    if not (given := parameters.get(name)):
+        return None
+    source = algorithm.parameterAsSource(parameters, name, context)
+    if source is None:
+        raise QgsProcessingException(algorithm.invalidSourceError(parameters, name))
+    if not source.sourceCrs().isValid():
+        raise QgsProcessingException(
+            say(
+                'The layer "{layer}" has no coordinate system. Set it in the layer\'s properties.',
+                layer=source.sourceName(),
+            )
+        )
+    if isinstance(given, QgsProcessingFeatureSourceDefinition):
+        layer = QgsProcessingUtils.mapLayerFromString(given.source.staticValue(), context)
+    else:
+        layer = algorithm.parameterAsVectorLayer(parameters, name, context)
+    partial = layer is not None and (bool(layer.subsetString()) or source.featureCount() < layer.featureCount())
+    return Picked(source.sourceName(), source, partial)

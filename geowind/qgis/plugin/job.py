@@ -15,7 +15,8 @@ from typing import IO
 
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
-from .program import REMEDY, end, start
+from .program import end, remedy, start
+from .words import say
 
 _SCRATCH = ".geowind-*"  # where geowind writes its files before it moves them into place
 
@@ -48,12 +49,12 @@ class PluginJob:
 
     def stop_if_cancelled(self) -> None:
         if self._feedback.isCanceled():
-            raise QgsProcessingException("Cancelled.")
+            raise QgsProcessingException(say("Cancelled."))
 
     def _follow(self, child: subprocess.Popen[str]) -> None:
         """Relay its log until it ends. A thread reads it, so that a cancel is noticed while geowind is silent."""
         lines: SimpleQueue[str] = SimpleQueue()
-        reader = Thread(target=_read, args=(child.stderr, lines), daemon=True)
+        reader = Thread(target=_read, args=(child.stderr or child.stdout, lines), daemon=True)
         reader.start()
         try:
             while reader.is_alive() or not lines.empty():
@@ -83,7 +84,7 @@ class PluginJob:
         """Each expected stage has an equal part of the bar. Stages may be skipped or come again; it never goes back."""
         if stage != self._stage:
             self._stage = stage
-            self._feedback.setProgressText(stage)
+            self._feedback.setProgressText(say(stage))
         if stage in self._stages:
             overall = (100 * self._stages.index(stage) + percent) / (len(self._stages) + 1)
             self._feedback.setProgress(max(overall, self._feedback.progress()))
@@ -93,10 +94,30 @@ class PluginJob:
         if error := re.search(r"^Error: (.*)", log, re.MULTILINE | re.DOTALL):
             return error[1]
         if re.search(r"No module named '?geowind'?$", log, re.MULTILINE):
-            return f"geowind is not installed in the Python that was called. {REMEDY}"
+            return say("geowind is not installed in the Python that was called. {remedy}", remedy=remedy())
         if not log:
-            return f"geowind stopped without a message (exit code {code}). It may have run out of memory."
-        return f"geowind stopped unexpectedly (exit code {code}): {self._remarks[-1]}"
+            return say(
+                "geowind stopped without a message (exit code {code}). It may have run out of memory.", code=code
+            )
+        return say("geowind stopped unexpectedly (exit code {code}): {reason}", code=code, reason=self._remarks[-1])
+
+
+class TalkativeJob(PluginJob):
+    """A long download, of which each line is shown as it comes."""
+
+    def call(self, command: list[str]) -> None:
+        self.stop_if_cancelled()
+        child = start(command, None)
+        self._follow(child)
+        if child.returncode:
+            raise QgsProcessingException(self._failure(child.returncode))
+
+    def _relay(self, line: str) -> None:
+        if progress := re.fullmatch(r"(\w+): (?:(\d+) %|done\.)", line):
+            self._advance(progress[1], int(progress[2] or 100))
+        if line:
+            self._remarks.append(line)
+            self._feedback.pushConsoleInfo(line)
 
 
 def _read(log: IO[str], lines: SimpleQueue[str]) -> None:

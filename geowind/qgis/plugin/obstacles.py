@@ -10,8 +10,10 @@ from qgis.core import QgsProcessingException
 
 from .export import Picked
 from .installation import KINDS
+from .words import say, translatable
 
-OTHER = "other"
+OTHER = translatable("other")
+WIND_AREA = "wind_area"
 
 
 class Obstacle(NamedTuple):
@@ -19,6 +21,8 @@ class Obstacle(NamedTuple):
     kind: str
     distance: str
     """Metres or a formula; empty for the rule set's own."""
+    name_column: str | None = None
+    """For wind areas: the field that names each."""
 
 
 def own_kind(name: str, taken: Collection[str]) -> str:
@@ -35,17 +39,24 @@ def distances(obstacles: Sequence[Obstacle]) -> dict[str, str | float]:
     for obstacle in obstacles:
         if obstacle.kind not in KINDS and not obstacle.distance:
             raise QgsProcessingException(
-                f'No rule would use the layer "{obstacle.layer.name}". Choose its kind, or give it a distance.'
+                say(
+                    'No rule would use the layer "{layer}". Choose its kind, or give it a distance.',
+                    layer=obstacle.layer.name,
+                )
             )
         other = first.setdefault(obstacle.kind, obstacle)
         if other.distance != obstacle.distance:
             raise QgsProcessingException(
-                f'The layers "{other.layer.name}" and "{obstacle.layer.name}" are both {obstacle.kind}, but differ in '
-                f'their distance. Give both the same, or give one the kind "{OTHER}".'
+                say(
+                    'The layers "{first}" and "{second}" are of one kind, but differ in their distance. '
+                    'Give both the same, or give one the kind "other".',
+                    first=other.layer.name,
+                    second=obstacle.layer.name,
+                )
             )
-    return {kind: _typed(obstacle.distance) for kind, obstacle in first.items() if obstacle.distance}
+    return {kind: typed(obstacle.distance) for kind, obstacle in first.items() if obstacle.distance}
 
 
-def _typed(distance: str) -> str | float:
+def typed(distance: str) -> str | float:
     """geowind refuses 1.5 as likely kilometres, but only if it comes as a number."""
     return float(distance) if re.fullmatch(r"\d\.\d+", distance) else distance

@@ -14,10 +14,11 @@ from typing import IO, Any
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsProcessingException
 
+from . import environment
 from .installation import PROGRAM
+from .words import say
 
 SETTING = "GEOWIND_PROGRAM"
-REMEDY = "Install geowind, and choose its program under Settings > Options > Processing > Providers > geowind."
 
 # QGIS points these at its own Python, GDAL and PROJ, which do not fit geowind's. The last two would colour the log.
 _NOT_INHERITED = ("PYTHON", "GDAL_", "OGR_", "CPL_", "PROJ_", "GEOTIFF_", "QT_", "FORCE_COLOR", "TTY_")
@@ -30,32 +31,86 @@ else:
     _DETACHED = {"start_new_session": True}  # a process group, which can be ended as one
 
 
+def remedy() -> str:
+    return say(
+        'Run "Install geowind" in the Processing toolbox, or choose the program under '
+        "Settings > Options > Processing > Providers > geowind."
+    )
+
+
+def chosen_program() -> str:
+    return ProcessingConfig.getSetting(SETTING) or ""
+
+
+def is_missing() -> bool:
+    return _locate() is None
+
+
 def find() -> list[str]:
-    """The program in the settings; without one, the one that built the plugin, or else the one on the PATH."""
-    chosen = ProcessingConfig.getSetting(SETTING)
-    program = shutil.which(chosen) if chosen else shutil.which(PROGRAM) or shutil.which("geowind")
+    """The command that starts geowind."""
+    program = _locate()
+    if not program and chosen_program():
+        raise QgsProcessingException(
+            say("The geowind program was not found at {place}. {remedy}", place=chosen_program(), remedy=remedy())
+        )
     if not program:
-        places = f"at {chosen}" if chosen else f"at {PROGRAM} or on the PATH"
-        raise QgsProcessingException(f"The geowind program was not found {places}. {REMEDY}")
+        raise QgsProcessingException(say("The geowind program was not found. {remedy}", remedy=remedy()))
     return [program, "-m", "geowind"] if Path(program).name.lower().startswith("python") else [program]
 
 
-def start(command: list[str], summary: IO[str]) -> subprocess.Popen[str]:
-    """Start geowind with its standard output going to a file, and its log to a pipe."""
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith(_NOT_INHERITED)}
+def _locate() -> str | None:
+    """The program in the settings; else the one that the plugin installed, that built it, or that is on the PATH."""
+    if chosen_program():
+        return shutil.which(chosen_program())
+    if environment.is_ready():
+        return str(environment.python())
+    return shutil.which(PROGRAM) or shutil.which("geowind")
+
+
+def start(command: list[str], summary: IO[str] | None) -> subprocess.Popen[str]:
+    """Start a program with its log going to a pipe, and its standard output to a file or else into the log."""
     try:
         return subprocess.Popen(
             command,
-            env={**inherited, **_OWN},
+            env=_variables(),
             stdin=subprocess.DEVNULL,
-            stdout=summary,
-            stderr=subprocess.PIPE,
+            stdout=summary or subprocess.PIPE,
+            stderr=subprocess.PIPE if summary else subprocess.STDOUT,
             encoding="utf-8",
             errors="replace",
             **_DETACHED,
         )
     except OSError as error:
-        raise QgsProcessingException(f"{command[0]} cannot be started: {error.strerror}. {REMEDY}") from None
+        raise QgsProcessingException(
+            say(
+                "{program} cannot be started: {reason}. {remedy}",
+                program=command[0],
+                reason=error.strerror,
+                remedy=remedy(),
+            )
+        ) from None
+
+
+def succeeds(command: list[str]) -> bool:
+    """For a short command whose output is of no interest."""
+    try:
+        subprocess.run(
+            command,
+            env=_variables(),
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=60,
+            check=True,
+            **_DETACHED,
+        )
+    except (OSError, subprocess.SubprocessError):
+        return False
+    return True
+
+
+def _variables() -> dict[str, str]:
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(_NOT_INHERITED)}
+    return {**inherited, **_OWN}
 
 
 def end(child: subprocess.Popen[str]) -> None:

@@ -6,9 +6,13 @@ from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .decide import Decide
+from .fetch import FetchDistrict
+from .install import InstallProgram
 from .program import SETTING
 from .rules import CheckRules
 from .studies import Incentives, RunStudy
+from .words import say
 
 
 class Provider(QgsProcessingProvider):
@@ -25,7 +29,7 @@ class Provider(QgsProcessingProvider):
         return str(Path(__file__).with_name("icon.svg"))
 
     def load(self) -> bool:
-        label = "geowind program (empty: find it automatically)"
+        label = say("geowind program (empty: find it automatically)")
         ProcessingConfig.settingIcons[self.name()] = self.icon()
         ProcessingConfig.addSetting(Setting(self.name(), SETTING, label, "", valuetype=Setting.FILE))
         ProcessingConfig.readSettings()
@@ -36,5 +40,5 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (RunStudy, CheckRules, Incentives):
+        for algorithm in (Decide, FetchDistrict, RunStudy, CheckRules, Incentives, InstallProgram):
             self.addAlgorithm(algorithm())

@@ -9,19 +9,23 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from .algorithm import Algorithm, Parameters, Result
+from .algorithm import Algorithm, Parameters
 from .job import PluginJob
+from .results import DECISION_RESULTS, DECISION_STAGES, Result
+from .words import say, translatable
 
-_CHANGES = "Changes hold for this run only. Write one to a line, such as economics.market_price_eur_mwh=60."
+_CHANGES = translatable(
+    "Changes hold for this run only. Write one to a line, such as economics.market_price_eur_mwh=60."
+)
 
 
 class StudyAlgorithm(Algorithm):
     PAGES = ("map", "report")
 
     def add_inputs(self) -> None:
-        self.addParameter(QgsProcessingParameterFile("STUDY", "Study file", extension="toml"))
+        self.addParameter(QgsProcessingParameterFile("STUDY", say("Study file"), extension="toml"))
         self.addParameter(
-            QgsProcessingParameterString("SET", "Changes, one key=value to a line", multiLine=True, optional=True)
+            QgsProcessingParameterString("SET", say("Changes, one key=value to a line"), multiLine=True, optional=True)
         )
 
     def read_inputs(self, parameters: Parameters, context: QgsProcessingContext) -> None:
@@ -33,29 +37,31 @@ class StudyAlgorithm(Algorithm):
 
 
 class RunStudy(StudyAlgorithm):
-    COMMAND = "run"
-    TITLE = "Run a study"
+    NAME = COMMAND = "run"
+    TITLE = translatable("Run a study")
     HELP = (
-        "Decides for each turbine of a study whether to run it longer, repower it or shut it down. "
-        f"The log says what was assumed and what could not be checked.\n{_CHANGES}"
+        translatable(
+            "Decides for each turbine of a study whether to run it longer, repower it or shut it down. "
+            "The log says what was assumed and what could not be checked."
+        ),
+        _CHANGES,
     )
-    STAGES = ("Layers", "Distances", "Wind", "Repowering", "Break-even", "Sensitivity", "Slider", "Writing")
-    RESULTS = (
-        Result("results.gpkg", "turbines", "Turbines"),
-        Result("results.gpkg", "new_turbines", "New turbines"),
-        Result("results.gpkg", "farms", "Farms"),
-        Result("results.gpkg", "available_land", "Open land (upper bound)"),
-        Result("results.gpkg", "exclusion_zones", "Exclusion zones"),
-        Result("results.gpkg", "notes", "Notes"),
-    )
+    STAGES = DECISION_STAGES
+    RESULTS = DECISION_RESULTS
 
 
 class Incentives(StudyAlgorithm):
-    COMMAND = "incentives"
-    TITLE = "Location incentives"
+    NAME = COMMAND = "incentives"
+    TITLE = translatable("Location incentives")
     HELP = (
-        "Finds the factor on bids that would let a study's poorer sites compete in an auction. "
-        f"It is above 1 where the wind is poor. The report compares the auction with and without it.\n{_CHANGES}"
+        translatable(
+            "Finds the factor on bids that would let a study's poorer sites compete in an auction. "
+            "It is above 1 where the wind is poor. The report compares the auction with and without it."
+        ),
+        _CHANGES,
     )
-    STAGES = ("Layers", "Distances", "Wind", "Costs", "Hourly output")
-    RESULTS = (Result("sites.gpkg", "incentives", "Adjustment factor"), Result("sites.gpkg", "notes", "Notes"))
+    STAGES = (*DECISION_STAGES[:3], translatable("Costs"), translatable("Hourly output"))
+    RESULTS = (
+        Result("sites.gpkg", "incentives", translatable("Adjustment factor")),
+        Result("sites.gpkg", "notes", translatable("Notes")),
+    )
