@@ -90,7 +90,7 @@ def auction_notices(auction: dict[str, Any], sites: int) -> list[Notice]:
             warning(
                 "auction_undersubscribed",
                 "Under section 36h, too few sites can bid within the ceiling: {awarded:,.0f} of {offered:,.0f} MW are "
-                "awarded. Its support buys less than that of the other auctions.",
+                "awarded. Its support is for less energy than that of the other auctions.",
                 awarded=law["awarded_mw"],
                 offered=auction["volume_mw"],
             )

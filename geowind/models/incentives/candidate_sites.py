@@ -61,7 +61,7 @@ def candidate_sites(inputs: Inputs) -> CandidateSites:
         notices.append(
             warning(
                 "no_grid_layer",
-                'There is no layer of the kind "grid" or "power_line", so distance to the grid screens no site.',
+                "There is no layer of the grid or of power lines, so distance to the grid screens no site.",
             )
         )
     notices += unchecked_notices(table[table["reason"] == ""], are_turbines=False)

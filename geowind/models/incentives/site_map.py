@@ -10,19 +10,24 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from geowind.language import Language
-from geowind.models.incentives.page import facts
+from geowind.models.incentives.page import facts, title
+from geowind.notices import text
 from geowind.report.leaflet import Backdrop, leaflet_page
 from geowind.report.shapes import points
 
 _ASSETS = Path(__file__).with_name("assets")
 # The label, colours and number style of each column.
 _VIEWS = {
-    "marginal_cost_eur_mwh": ("Marginal cost, EUR/MWh", "magma_r", "{:.1f}"),
-    "adjustment_factor": ("Adjustment factor", "magma_r", "{:.2f}"),
-    "capacity_factor": ("Capacity factor", "viridis_r", "{:.1%}"),
-    "chance_without": ("Chance of winning without the incentive", "Blues", "{:.0%}"),
-    "chance_with": ("Chance of winning with the incentive", "Blues", "{:.0%}"),
-    "wind_correlation": ("Wind correlation with the best site", "viridis_r", "{:.3f}"),
+    "marginal_cost_eur_mwh": (text("Marginal cost, EUR/MWh"), "magma_r", "{:.1f}"),
+    "bid_law_eur_mwh": (text("Least bid under section 36h, EUR/MWh"), "magma_r", "{:.1f}"),
+    "adjustment_factor": (text("Adjustment factor, 1 at these sites' reference"), "magma_r", "{:.2f}"),
+    "fitted_factor": (text("Fitted factor, on the law's base"), "magma_r", "{:.2f}"),
+    "law_factor": (text("Factor of section 36h"), "magma_r", "{:.2f}"),
+    "capacity_factor": (text("Capacity factor"), "viridis_r", "{:.1%}"),
+    "chance_without": (text("Chance of winning without a factor"), "Blues", "{:.0%}"),
+    "chance_with": (text("Chance of winning with the fitted factor"), "Blues", "{:.0%}"),
+    "chance_law": (text("Chance of winning under section 36h"), "Blues", "{:.0%}"),
+    "wind_correlation": (text("Wind correlation with the best site"), "viridis_r", "{:.3f}"),
 }
 _SHADES = 12
 
@@ -37,18 +42,18 @@ def write_site_map(
             low, high = (0, 1) if column.startswith("chance") else (values.min(), values.max())
             views.append(
                 {
-                    "label": label,
+                    "label": say(label),
                     "colours": [to_hex(colour) for colour in colormaps[palette](np.linspace(0.03, 0.9, _SHADES))],
-                    "ends": [style.format(low), style.format(high)],
+                    "ends": [say.formatted(style, end) for end in (low, high)],
                     "shades": np.rint((values - low) / max(high - low, 1e-9) * (_SHADES - 1)).astype(int).tolist(),
-                    "texts": [style.format(value) for value in values],
+                    "texts": [say.formatted(style, value) for value in values],
                 }
             )
     data = {"views": views, "sites": {"ids": sites["id"].tolist(), **points(sites["lon"], sites["lat"])}}
     context = {
-        "title": f"{summary['name']}: location-based incentives",
+        "title": title(summary, say),
         "summary": summary,
-        "facts": facts(summary, sites),
+        "facts": facts(summary, sites, say),
         "views": [view["label"] for view in views],
     }
     page = leaflet_page(
