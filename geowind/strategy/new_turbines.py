@@ -1,5 +1,6 @@
 """The cash flows of building new turbines."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,10 +38,28 @@ class NewTurbines(PerSite):
 
 
 def value_of_building(new: NewTurbines, start: int, outlook: Outlook) -> Floats:
-    """Today's value, by (site, draw), of a turbine that starts in `start` years."""
+    """Today's value, by (site, draw), of a turbine that starts in `start` years, less the cost of waiting."""
     figures = outlook.economics
     apv = evaluate(building(new, outlook.year + start, outlook), figures.terms(financed=True)).apv
-    return apv / (1 + figures.discount_rate) ** start
+    return apv / (1 + figures.discount_rate) ** start * share_after_waiting(start, figures)
+
+
+def share_after_waiting(start: int, figures: Economics) -> float:
+    """What is left of a new turbine's value once it is charged for the years that the site waited for it.
+
+    Without this charge, a later start would get those years for nothing, and waiting would always look better than it
+    is. So options of unequal length are compared as replacement theory does, by the equivalent annual annuity. A turbine
+    that waits `w` years beyond the earliest start keeps the annuities up to the end of the earliest one's life `L`::
+
+        share = sum of d^t for t < L - w  /  sum of d^t for t < L,   with d = (1 + inflation) / (1 + discount rate)
+
+    That ranks the starts as an endless chain of like turbines would, and adds no value of such later ones to any.
+    """
+    if not figures.waiting_delays_successors:
+        return 1.0
+    annuities = ((1 + figures.inflation) / (1 + figures.discount_rate)) ** np.arange(figures.life_years)
+    years_kept = max(figures.life_years - max(start - figures.lead_years, 0), 0)
+    return float(annuities[:years_kept].sum() / annuities.sum())
 
 
 def marginal_cost_eur_mwh(new: NewTurbines, outlook: Outlook) -> Floats:
@@ -48,18 +67,20 @@ def marginal_cost_eur_mwh(new: NewTurbines, outlook: Outlook) -> Floats:
 
     It is the root `p` of ``mean(APV(revenue = p * energy)) = 0`` over the draws (Piel 2021, section 3.3).
     """
+    project = at_fixed_price(new, outlook)
+    terms = outlook.economics.terms(financed=True)
+    return break_even(lambda price: evaluate(project(price), terms).apv.mean(axis=-1), np.full(new.net_mwh.shape, 70.0))
+
+
+def at_fixed_price(new: NewTurbines, outlook: Outlook) -> Callable[[Floats], Project]:
+    """The earliest project, for any price by site that it earns in the funded years whatever the market does."""
     figures = outlook.economics
     start_year = outlook.year + figures.lead_years
     project = building(new, start_year, outlook)
     time = np.arange(figures.life_years + 1)
     energy_mwh = _energy_mwh(new, time, start_year, outlook)
     funded = time <= outlook.law.years
-
-    def expected_value(price: Floats) -> Floats:
-        revenue = np.where(funded, energy_mwh * _wide(price), project.revenue)
-        return evaluate(replace(project, revenue=revenue), figures.terms(financed=True)).apv.mean(axis=-1)
-
-    return break_even(expected_value, np.full(new.net_mwh.shape, 70.0))
+    return lambda price: replace(project, revenue=np.where(funded, energy_mwh * _wide(price), project.revenue))
 
 
 def building(new: NewTurbines, start_year: int, outlook: Outlook) -> Project:

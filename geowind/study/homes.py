@@ -10,12 +10,12 @@ from scipy.spatial import KDTree
 from geowind.errors import InputError, suggestion
 from geowind.notices import Count, Notice, naming, note, warning
 from geowind.plane import cartesian_m
+from geowind.siting import overlay
 from geowind.siting.distance import Places, depth_m
 from geowind.siting.layers import KindLayers
 from geowind.siting.noise import SURCHARGE_DB, Emitters, full_sound_power_db, spectrum_db, standing_sound_power_db
 from geowind.siting.noise_limits import Homes
 from geowind.siting.receptors import DWELLING, HOME_KINDS, SETTLEMENT, Inhabited, receptors_of
-from geowind.siting.zones import as_area
 from geowind.study.inputs import Inputs
 from geowind.study.settings import NoiseSettings
 from geowind.units import Floats
@@ -41,8 +41,8 @@ class Neighbourhood(NamedTuple):
     """Those that hold a permit and are not yet built."""
 
 
-def neighbourhood(inputs: Inputs) -> Neighbourhood | None:
-    """None if noise is turned off, or no homes are known."""
+def neighbourhood(inputs: Inputs, around: pd.DataFrame | None = None) -> Neighbourhood | None:
+    """Of the fleet, or `around` other turbines. None if noise is turned off, or no homes are known."""
     settings = inputs.settings.noise
     if not settings.enabled:
         return None
@@ -51,21 +51,21 @@ def neighbourhood(inputs: Inputs) -> Neighbourhood | None:
     dwellings, settlements = (_inhabited(inputs.layers.kinds.get(kind)) for kind in (DWELLING, SETTLEMENT))
     if not dwellings.shapes.size and not settlements.shapes.size:
         return None
-    turbines = inputs.fleet.turbines
+    turbines = inputs.fleet.turbines if around is None else around
     towers = Places(turbines["lon"].to_numpy(), turbines["lat"].to_numpy())
     homes = receptors_of(dwellings, settlements, settings.dwelling_limit_db, settings.settlement_limit_db)
     nearest_m, tower = KDTree(towers.cartesian_m).query(cartesian_m(homes.lon, homes.lat))
-    coverage = shapely.union_all([found.coverage for kind, found in inputs.layers.kinds.items() if kind in HOME_KINDS])
+    coverage = overlay.union([found.coverage for kind, found in inputs.layers.kinds.items() if kind in HOME_KINDS])
     standing, assumed = _emitters(everyone, settings)
     candidates_db = [
         spectrum_db(settings.sound_power_db.get(new.name, float(full_sound_power_db(new.rotor_diameter_m))))
         for new in inputs.settings.candidates()
     ]
     notices = [
-        _basis(settings, int(assumed[: len(turbines)].sum())),
+        _basis(settings, int(assumed[: len(inputs.fleet.turbines)].sum())),
         *_doubts(
             has_dwellings=bool(dwellings.shapes.size),
-            near_the_end=turbines["id"][depth_m(towers, as_area(coverage), DECISIVE_M) < DECISIVE_M],
+            near_the_end=turbines["id"][depth_m(towers, coverage, DECISIVE_M) < DECISIVE_M],
             too_close=turbines["id"].iloc[np.unique(tower[nearest_m < IMPLAUSIBLE_M])],
         ),
     ]
