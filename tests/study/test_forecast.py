@@ -1,5 +1,7 @@
 """The forecast of whole studies."""
 
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,12 +12,15 @@ from tests.builders import at, box, write_farm, write_shapes
 
 SPOTS = [(0, 0), (400, 0), (0, 400), (400, 400), (6000, 0)]
 BUILT = [2003, 2003, 2003, 2018, 2003]
+QUICK = {"risk.draws": 50}
 CHANCES = ["chance_gone", "chance_repowered"]
 
 
 def run(study, vary=(), **changes):
-    overrides = {"risk.draws": 50} | {key.replace("__", "."): value for key, value in changes.items()}
-    return load_study(study, overrides).run(vary)
+    """Without the sensitivity, which takes most of the time."""
+    overrides = QUICK | {key.replace("__", "."): value for key, value in changes.items()}
+    with mock.patch("geowind.study.stages.tabulation.sensitivity"):
+        return load_study(study, overrides).run(vary)
 
 
 def likely(results):
@@ -25,7 +30,7 @@ def likely(results):
 @pytest.fixture(scope="module")
 def farm(tmp_path_factory):
     study = write_farm(tmp_path_factory.mktemp("forecast"), SPOTS, homes=[(200, -1500)], years=BUILT)
-    return study, run(study)
+    return study, load_study(study, QUICK).run()
 
 
 def test_all_outputs_tell_the_same_chances(farm, tmp_path):
