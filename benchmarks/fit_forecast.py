@@ -277,7 +277,10 @@ def main(real, folder):
     for table in (shares(fleet, found), coverage(fleet, found, model), rankings(real, fleet, model, found)):
         print(table.round(3).to_string(), "\n")
     draw_calibration(fleet, found, folder / "forecast-calibration.png")
-    print(national_course(germany(real, folder), model).round().to_string())
+    today = germany(real, folder)
+    print(national_course(today, model).round().to_string())
+    paying = replace(today.prospects, chance_to_pay=np.ones(len(today.turbines)))
+    print("If it paid everywhere:", national_course(replace(today, prospects=paying), model).iloc[0].round().to_dict())
     print("Really, in 2023-25:", REALLY.mean().round().to_dict())
 
 
