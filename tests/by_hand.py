@@ -15,8 +15,8 @@ WEAR_PER_YEAR = 0.005
 DRAWS = 20
 NEW_TYPE = {"name": "large", "rated_kw": 6000, "rotor_diameter_m": 160, "hub_height_m": 160}
 
-# No two rates are alike, so that one taken for another shows. An unfunded turbine may run only until the earliest start,
-# so all is built in 2030.
+# No two rates are alike, so that one taken for another shows. An unfunded turbine may run only until the earliest
+# start, so all is built in 2030.
 ECONOMICS = {
     "horizon_years": 3,
     "lead_years": 3,

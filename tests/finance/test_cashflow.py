@@ -124,7 +124,9 @@ def yearly(low, high):
     return st.lists(st.floats(low, high), min_size=8, max_size=8).map(np.array)
 
 
-@given(yearly(0, 900), yearly(0, 300), st.lists(st.booleans(), min_size=8, max_size=8), st.integers(1, 9), st.booleans())
+@given(
+    yearly(0, 900), yearly(0, 300), st.lists(st.booleans(), min_size=8, max_size=8), st.integers(1, 9), st.booleans()
+)
 def test_all_stops_in_one_pass_equal_a_project_for_each(revenue, outlay, spent, depreciation_years, carry_losses):
     time = np.arange(8)
     terms = Terms(0.07, 0.05, carry_losses)
@@ -133,7 +135,9 @@ def test_all_stops_in_one_pass_equal_a_project_for_each(revenue, outlay, spent, 
     dismantling = 80 * 1.03**time
     same = {"revenue": revenue, "opex": 250.0 + 0 * time, "tax_rate": 0.35 - 0.01 * time, "provided_for": True}
     same["depreciation_years"] = depreciation_years
-    whole = Project(1.0 * (time > 0), capex=outlay * spent, dismantling=dismantling, earlier_depreciation=charges, **same)
+    whole = Project(
+        1.0 * (time > 0), capex=outlay * spent, dismantling=dismantling, earlier_depreciation=charges, **same
+    )
     by_stop = value_by_stop(whole, terms, book_value)
     for stop in range(7):
         written_off = charges * (time < stop) + (time == stop) * charges[stop:].sum()

@@ -196,6 +196,7 @@ def test_a_study_takes_availability_and_upkeep_from_the_tables_first_age_on(stud
             "economics.old_opex_age_growth": 0,
             "economics.old_opex_eur_mwh": 0,
             "economics.old_opex_eur_turbine": 0,
+            "rules.distances.residential": 9000,  # so that no later repowering counts in the value
         }
         return geowind.load_study(study, level | changes).run().turbines["value_extend_eur"][:2].tolist()
 

@@ -336,7 +336,9 @@ def test_a_longer_horizon_only_tells_more(case, preset, price, horizon, lead, de
     risk = RISK.model_copy(update={"decide_by": decide_by})
     draws = RiskDraws.drawn(RISK.model_copy(update={"draws": 20}), seed=1)
     views = (outlook(preset, market_price_eur_mwh=price, horizon_years=n * horizon, lead_years=lead) for n in (1, 2))
-    short, long = (best(*site(**case), replace(view, risk_draws=draws), (True, False), risk).fillna(0) for view in views)
+    short, long = (
+        best(*site(**case), replace(view, risk_draws=draws), (True, False), risk).fillna(0) for view in views
+    )
     values = ["value_eur", "value_p10_eur", "value_p90_eur", "value_new_turbine_eur", "repowering_gain_eur"]
     assert short[values].tolist() == pytest.approx(long[values].tolist())
     for year in ("dismantling_year", "repowering_year"):

@@ -42,4 +42,9 @@ def test_results_of_the_first_release_are_explained_and_compared(results, tmp_pa
     old = shutil.copytree(FIRST_FORMAT, tmp_path / "old")
     stored = pd.read_csv(FIRST_FORMAT / "turbines.csv", index_col="id")
     assert explain(old, "near").cells["reason"] == stored["reason"]["near"]
-    assert compare(old, results).summary["changed_turbines"] == 0
+    # That release had a lead time of three years, and replaced the funded turbine in the horizon's last year.
+    changed = compare(old, results).tables["changed_turbines"]
+    assert changed[["id", "strategy (old)", "strategy (out)"]].to_numpy().tolist() == [
+        ["free", "repower", "repower"],
+        ["young", "extend_then_repower", "funded"],
+    ]

@@ -153,7 +153,9 @@ def test_a_grid_limit_holds_in_every_year(grid):
 def test_a_height_limit_leaves_the_lower_type(grid):
     study, free = grid
     write_shapes(study.parent / "low.gpkg", [box(-2000, -2000, 3000, 3000)])
-    limited = run(study, layers=[HOMES, {"kind": "low_flying", "path": "low.gpkg", "max_tip_height_m": 200}], **SOON_OVER)
+    limited = run(
+        study, layers=[HOMES, {"kind": "low_flying", "path": "low.gpkg", "max_tip_height_m": 200}], **SOON_OVER
+    )
     assert (set(free.new_turbines["model"]), set(limited.new_turbines["model"])) == ({"large"}, {"small"})
 
 

@@ -102,7 +102,8 @@ def test_every_home_passes_among_random_farms(tmp_path, seed):
     spots, homes = random.uniform(0, (3500, 1800), (16, 2)), random.uniform(-700, (4200, 2500), (10, 2))
     study = write_farm(tmp_path, spots, homes, years=random.choice([2001, 2004, 2009, 2021], 16))
     limit_db = 40 if seed % 2 else 45
-    results = run(study, repowering__farm_distance_m=450, noise__settlement_limit_db=limit_db)
+    soon_over = {"economics__max_extension_years": 5}  # or small projects would wait beyond the horizon
+    results = run(study, repowering__farm_distance_m=450, noise__settlement_limit_db=limit_db, **soon_over)
     assert results.new_turbines["farm"].nunique() > 1
     assert (results.new_turbines["night_reduction_db"] > 0).any()
     assert failing_homes(results, homes_at(homes, limit_db)) == 0

@@ -82,6 +82,12 @@ def test_an_unfit_inflation_is_the_only_key_blamed(study, inflation):
 
 def test_the_preset_of_the_paper_has_none_of_the_later_terms(study):
     economics = read(study, preset="piel-2019", inflation=0.03).settings.economics
-    later = ("market_price_path", "monthly_price_sd", "review_counts_wear", "municipal_payment", "unfunded_are_assessed")
+    later = (
+        "market_price_path",
+        "monthly_price_sd",
+        "review_counts_wear",
+        "municipal_payment",
+        "unfunded_are_assessed",
+    )
     assert not any([economics.failure.chance, *(getattr(economics, key) for key in later)])
     assert [getattr(economics, rate) for rate in RATES] == [0.015, -0.015, -0.015, 0.025]

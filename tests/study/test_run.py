@@ -129,7 +129,10 @@ def test_the_sensitivity_equals_separate_runs(study):
     results = load_study(study).run()
     table = results.sensitivity.set_index(["input", "change"])
     path = results.summary["settings"]["economics"]["market_price_path"]
-    lower_prices = {"market_price_eur_mwh": [[int(year), 0.9 * price] for year, price in path], "market_price_growth": 0.02}
+    lower_prices = {
+        "market_price_eur_mwh": [[int(year), 0.9 * price] for year, price in path],
+        "market_price_growth": 0.02,
+    }
     for name, figures in (("auction award", {"award_eur_mwh": 0.9 * 51.7}), ("market price", lower_prices)):
         changes = {f"economics.{key}": figure for key, figure in figures.items()}
         totals = load_study(study, changes).run().summary["totals"]
