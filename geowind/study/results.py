@@ -22,12 +22,25 @@ _TABLES = (
     "farms",
     "totals_by_year",
     "totals_by_area",
+    "wind_areas",
+    "area_turbines",
     "blocking",
     "sweep",
     "left_out",
     "sensitivity",
 )
-_LAYERS = ("turbines", "new_turbines", "farms", "exclusion_zones", "available_land", "receptors")
+_LAYERS = (
+    "turbines",
+    "new_turbines",
+    "farms",
+    "exclusion_zones",
+    "available_land",
+    "receptors",
+    "wind_areas",
+    "area_turbines",
+)
+# The tables that not every run writes, each with a column by which it is known.
+_MARKS = {"receptors": b"level_db_after", "wind_areas": b"cleared_mw", "area_turbines": b"paying_net_mwh"}
 
 
 class Deferred:
@@ -63,6 +76,9 @@ class Results:
     sensitivity: pd.DataFrame = field(repr=False)
     receptors: gpd.GeoDataFrame | None = field(repr=False)
     """None where noise is not assessed."""
+    wind_areas: gpd.GeoDataFrame | None = field(repr=False)
+    area_turbines: gpd.GeoDataFrame | None = field(repr=False)
+    """Both are None where the study has no wind areas."""
     summary: dict[str, Any] = field(repr=False)
     _unworded_summary: dict[str, Any] = field(repr=False)
     """With its notices as they were raised, for the outputs in the study's language."""
@@ -83,31 +99,32 @@ class Results:
         # A workbook could not hold a country's forecast or receptors.
         files = tables | {"forecast": self.forecast} | ({} if self.receptors is None else {"receptors": self.receptors})
         say = read_language(self.summary["settings"]["language"])
+        summary = self._unworded_summary
         page = self._map()
         write_all(
             Path(folder),
             {
                 **{f"{name}.csv": partial(write_csv, table) for name, table in files.items()},
-                "results.gpkg": partial(write_geopackage, layers, notes(self._unworded_summary, say), say=say),
-                "results.xlsx": partial(write_workbook, tables, self._unworded_summary, say),
+                "results.gpkg": partial(write_geopackage, layers, notes(summary, say), say=say),
+                "results.xlsx": partial(write_workbook, tables, summary, say),
                 "map.html": lambda path: path.write_text(page, encoding="utf-8"),
-                "report.html": run_page(self.summary, self.sensitivity, self.totals_by_year).write,
+                "report.html": run_page(summary, self.sensitivity, self.totals_by_year, say).write,
                 **(
                     {}
                     if self.sweep is None
-                    else {"sweep.html": sweep_page(self.summary["name"], self.sweep, self.summary["warnings"]).write}
+                    else {"sweep.html": sweep_page(summary["name"], self.sweep, summary["warnings"], say).write}
                 ),
                 "summary.json": partial(write_json, self.summary),
             },
             self._inputs,
-            stale=["receptors.csv"] if self.receptors is None and holds_receptors_of_a_run(Path(folder)) else [],
+            stale=[f"{name}.csv" for name in _MARKS if getattr(self, name) is None and is_of_a_run(Path(folder), name)],
         )
 
 
-def holds_receptors_of_a_run(folder: Path) -> bool:
+def is_of_a_run(folder: Path, table: str) -> bool:
     """A file of that name may also be the user's own, or that of `geowind noise`."""
     try:
-        with (folder / "receptors.csv").open("rb") as file:
-            return b"level_db_after" in file.readline()
+        with (folder / f"{table}.csv").open("rb") as file:
+            return _MARKS[table] in file.readline()
     except OSError:
         return False
