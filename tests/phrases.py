@@ -49,8 +49,11 @@ def in_data_files():
         found |= {kind, kind.replace("_", " "), entry["label"]}
     for rule_set in map(read_toml, (LAYERS / "rules").glob("*.toml")):
         found |= {rule_set["title"], *rule_set.get("notes", [])}
+        found |= {rule["source"] for rule in rule_set.get("rules", {}).values() if "source" in rule}
     for path in PRESETS.glob("*.toml"):
         found |= set(re.findall(r'(?:assumption|warning) = "([^"]+)"', path.read_text(encoding="utf-8")))
+        if "economics" in read_toml(path):  # the workbook lists these presets' sources
+            found |= set(re.findall(r'source = "([^"]+)"', path.read_text(encoding="utf-8")))
     return found
 
 

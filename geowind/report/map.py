@@ -15,6 +15,7 @@ from geowind.report import card, colours, wording
 from geowind.report.answers import answers, describe_likely, describe_permitted
 from geowind.report.homes import NoiseMap, homes_data, homes_key
 from geowind.report.leaflet import Backdrop, leaflet_page
+from geowind.report.names import area_name, local_farm_names, with_local_names
 from geowind.report.packing import Changes, Phrases, pack
 from geowind.report.plan_map import PlanMap, plan_data
 from geowind.report.shapes import pixels, points
@@ -58,6 +59,7 @@ class SliderStep:
     by_year: pd.DataFrame
     by_area: pd.DataFrame
     totals: dict[str, Any]
+    """As `summary.json` has them, with the `land` that this step's rules leave open."""
     leeway: Mapping[str, Ints]
     """By kind: whether each spot could take a new turbine if that kind's distance were another."""
 
@@ -87,12 +89,13 @@ class MapSetting:
 
 def draw_map(own: SliderStep, others: Iterable[SliderStep], setting: MapSetting) -> str:
     say = setting.say
-    turbines = own.turbines
+    farms = local_farm_names(own.turbines, say)
+    turbines = with_local_names(own.turbines, farms, say)
     phrases = Phrases()
     years = range(own.by_year["year"].iloc[0], own.by_year["year"].iloc[-1] + 1)
     shown = views(turbines, years, setting.slid, say)
     lasting = _numbers(card.lasting_cells(turbines, say), phrases)
-    steps = [_Encoded.of(step, shown, phrases, say) for step in chain([own], others)]
+    steps = [_Encoded.of(step, shown, farms, phrases, say) for step in chain([own], others)]
     data: dict[str, Any] = {
         "turbines": points(turbines["lon"], turbines["lat"])
         | {
@@ -105,7 +108,7 @@ def draw_map(own: SliderStep, others: Iterable[SliderStep], setting: MapSetting)
             key: {name: getattr(view, name) for name in ("title", "labels", "colours")} for key, view in shown.items()
         },
         "new": _new_turbines([step.new for step in steps]),
-        "areas": _areas([step.by_area for step in steps]),
+        "areas": _areas([step.by_area for step in steps], say),
         "measured": {kind: _whole(found, setting.reach_m) for kind, found in setting.measured.items()},
         "homes": homes_data(setting.noise, say) if setting.noise else None,
         "plan": plan_data(setting.plan, years[-1], say) if setting.plan else None,
@@ -163,9 +166,11 @@ class _Encoded:
     by_area: pd.DataFrame
 
     @classmethod
-    def of(cls, step: SliderStep, shown: Mapping[str, View], phrases: Phrases, say: Language) -> "_Encoded":
+    def of(
+        cls, step: SliderStep, shown: Mapping[str, View], farms: Mapping[str, str], phrases: Phrases, say: Language
+    ) -> "_Encoded":
         turbines = step.turbines
-        new = step.new_turbines
+        new = with_local_names(step.new_turbines, farms, say)
         totals = step.totals
         told = {
             "label": step.label,
@@ -175,6 +180,7 @@ class _Encoded:
             "headline": wording.headline(totals, int(step.by_year["year"].iloc[-1]), say),
             "answers": answers(totals, say),
             "likely": describe_likely(totals["likely"], say),
+            "openLand": wording.describe_land(totals["land"], say),
             "unchecked": wording.describe_unchecked(turbines["unchecked"], new["unchecked"], say),
             "strategies": [
                 [say.number(g["turbines"]), say.number(g["rated_mw"], 1)] for g in totals["strategies"].values()
@@ -233,7 +239,7 @@ def _new_turbines(steps: list[pd.DataFrame]) -> dict[str, Any]:
     return {name: cells.pop(name) for name in ("x", "y", "parent", "step")} | {"cells": cells}
 
 
-def _areas(steps: list[pd.DataFrame]) -> dict[str, Any]:
+def _areas(steps: list[pd.DataFrame], say: Language) -> dict[str, Any]:
     """With tenths of MW and GWh. A fleet without municipalities has no areas to show."""
     tables = [table[table["area"] != "unknown"].set_index(["area", "key"]) for table in steps]
     areas = pd.concat(tables).groupby(["area", "key"])[["lon", "lat"]].first()
@@ -244,7 +250,7 @@ def _areas(steps: list[pd.DataFrame]) -> dict[str, Any]:
         }
         for table in tables
     ]
-    names = areas.index.get_level_values("area").tolist()
+    names = [area_name(name, say) for name in areas.index.get_level_values("area")]
     return {"names": names, **points(areas["lon"], areas["lat"]), **_along(figures, slice(None))}
 
 

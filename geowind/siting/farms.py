@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from geowind.notices import Text, text
 from geowind.plane import cartesian_m, moved, offsets_m, pairs_within
 from geowind.units import Bools, Floats, Ints
 
@@ -24,12 +25,22 @@ def name_farms(turbines: pd.DataFrame, distance_m: float, by_name: Bools) -> np.
     taken = set(names)
     for rows in sorted((loose[rows] for rows in members(group)), key=lambda rows: (-rows.size, min(ids[rows]))):
         usual = Counter(sorted(name for name in given[rows] if name)).most_common(1)
-        name = usual[0][0] if usual else f"Farm {min(ids[rows])}"
+        name = usual[0][0] if usual else str(_made_up(min(ids[rows])))
         if name in taken:
             name = f"{name} ({min(ids[rows])})"
         names[rows] = name
         taken.add(name)
     return names
+
+
+def made_up_names(turbines: pd.DataFrame) -> dict[str, Text]:
+    """The farms that `name_farms` called after an id, each with that name in any language."""
+    given = set(turbines["farm"][turbines["farm_name"] != ""])
+    return {name: _made_up(name.partition(" ")[2]) for name in turbines["farm"].unique() if name not in given}
+
+
+def _made_up(turbine_id: str) -> Text:
+    return text("Farm {id}", id=turbine_id)
 
 
 def linked(turbines: pd.DataFrame, distance_m: float) -> Ints:

@@ -8,6 +8,7 @@ import pandas as pd
 from geowind.errors import InputError, suggestion
 from geowind.inputs.languages import read_language
 from geowind.report.card import Card, decided_cells, lasting_cells
+from geowind.report.names import local_farm_names, with_local_names
 from geowind.study.stored import read_summary, read_turbines, reading
 
 _NUMBERS = (
@@ -21,9 +22,9 @@ def explain(folder: Path, turbine_id: str) -> Card:
     with reading(folder):
         summary = read_summary(folder)
         turbines = read_turbines(folder)
-        turbine = _typed(_pick(turbines, turbine_id, folder))
-        turbine["flags"] = turbine["flags"].replace(summary.get("translated_flags", {}))
         say = read_language(summary["settings"].get("language", "en"))
+        turbine = with_local_names(_typed(_pick(turbines, turbine_id, folder)), local_farm_names(turbines, say), say)
+        turbine["flags"] = turbine["flags"].replace(summary.get("translated_flags", {}))
         cells = lasting_cells(turbine, say) | decided_cells(turbine, summary["year"], say)
     return Card({name: texts.words[texts.numbers[0]] for name, texts in cells.items()})
 

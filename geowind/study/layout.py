@@ -8,6 +8,7 @@ import shapely
 
 from geowind.errors import InputError, suggestion
 from geowind.plane import cartesian_m
+from geowind.siting.farms import made_up_names
 from geowind.siting.formula import Formula
 from geowind.siting.noise import Emitters
 from geowind.siting.rules import WIND_AREA
@@ -87,7 +88,8 @@ def _search_area(inputs: Inputs, energy: Energy) -> SearchArea:
 
 
 def _grid_limit(table: pd.DataFrame, inputs: Inputs) -> GridLimit:
-    stated = inputs.settings.repowering.grid_limits_kw
+    as_shown = {inputs.settings.say(made_up): name for name, made_up in made_up_names(table).items()}
+    stated = {as_shown.get(name, name): kw for name, kw in inputs.settings.repowering.grid_limits_kw.items()}
     for name in set(stated) - set(table["farm"]):
         hint = suggestion(name, table["farm"].unique())
         raise InputError(f'{inputs.file.path}: repowering.grid_limits_kw names "{name}", which is no farm. {hint}')

@@ -100,13 +100,14 @@ class Results:
         files = tables | {"forecast": self.forecast} | ({} if self.receptors is None else {"receptors": self.receptors})
         say = read_language(self.summary["settings"]["language"])
         summary = self._unworded_summary
+        flags = self.summary.get("translated_flags", {})
         page = self._map()
         write_all(
             Path(folder),
             {
                 **{f"{name}.csv": partial(write_csv, table) for name, table in files.items()},
                 "results.gpkg": partial(write_geopackage, layers, notes(summary, say), say=say),
-                "results.xlsx": partial(write_workbook, tables, summary, say),
+                "results.xlsx": partial(write_workbook, tables, summary, flags, say),
                 "map.html": lambda path: path.write_text(page, encoding="utf-8"),
                 "report.html": run_page(summary, self.sensitivity, self.totals_by_year, say).write,
                 **(

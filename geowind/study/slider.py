@@ -1,6 +1,8 @@
 """What the map is drawn from: the run itself, and the study decided again at each step of its slider."""
 
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import geopandas as gpd
@@ -12,6 +14,7 @@ from geowind.report.leaflet import Backdrop
 from geowind.report.map import ALWAYS, IF_FAR_ENOUGH, NEVER, MapSetting, Measured, SliderStep, draw_map
 from geowind.report.plan_map import PlanMap
 from geowind.siting.frame import surroundings
+from geowind.siting.land.land import Land
 from geowind.siting.noise_contours import noise_contours
 from geowind.siting.rules import SETTLEMENT_KINDS, WIND_AREA, whole_metres
 from geowind.siting.screening import Siting
@@ -29,6 +32,7 @@ TIP_HEIGHTS = (2, 5, 10)
 def make_map(
     decider: Decider,
     own: Decision,
+    open_land: Land,
     land: Mapping[str, gpd.GeoDataFrame],
     homes: Comparison | None,
     plan: WindAreas | None,
@@ -46,11 +50,11 @@ def make_map(
     }
     layers = {kind: found.shapes for kind, found in inputs.layers.kinds.items() if kind != WIND_AREA}
     backdrop = Backdrop(inputs.region, inputs.boundaries(own.turbines), layers)
-    others = _slider(decider, own.siting, slid) if slid and inputs.settings.map.slider else ()
+    others = _slider(decider, own.siting, open_land, slid) if slid and inputs.settings.map.slider else ()
     noise = _noise_map(homes, own) if homes and len(homes.receptors) else None
     areas = PlanMap(plan.areas, plan.turbines) if plan else None
     setting = MapSetting(summary, backdrop, land, measured, inputs.layers.reach_m, slid, say, noise, areas)
-    return draw_map(_step(own, say("The study's rule"), ()), others, setting)
+    return draw_map(_step(own, summary["totals"]["land"], say("The study's rule"), ()), others, setting)
 
 
 def _noise_map(homes: Comparison, own: Decision) -> NoiseMap:
@@ -63,7 +67,7 @@ def _noise_map(homes: Comparison, own: Decision) -> NoiseMap:
     return NoiseMap(homes.receptors, contours)
 
 
-def _slider(decider: Decider, siting: Siting, kind: str) -> Iterator[SliderStep]:
+def _slider(decider: Decider, siting: Siting, land: Land, kind: str) -> Iterator[SliderStep]:
     say = decider.inputs.settings.say
     tips_m = sorted({turbine.tip_height_m for turbine in siting.candidates})
     steps: list[tuple[str, str, tuple[float, ...], bool]] = [
@@ -73,16 +77,25 @@ def _slider(decider: Decider, siting: Siting, kind: str) -> Iterator[SliderStep]
             for times in TIP_HEIGHTS
         ),
     ]
-    decisions = decider.decide_each([siting.keeping(kind, rule) for rule, *_ in steps], "Slider")
-    for decision, (_, label, metres, in_tip_heights) in zip(decisions, steps, strict=True):
-        yield _step(decision, label, metres, in_tip_heights)
+    sitings = [siting.keeping(kind, rule) for rule, *_ in steps]
+    with ThreadPoolExecutor(1) as pool:  # land is measured while the farms are planned
+        lands = pool.map(partial(land.figures, varied=kind), sitings)
+        decisions = decider.decide_each(sitings, "Slider")
+        for decision, open_land, (_, label, metres, in_tip_heights) in zip(decisions, lands, steps, strict=True):
+            yield _step(decision, open_land | {"cell_m": land.cell_m}, label, metres, in_tip_heights)
 
 
-def _step(decision: Decision, label: str, distances_m: tuple[float, ...], in_tip_heights: bool = False) -> SliderStep:
+def _step(
+    decision: Decision,
+    land: Mapping[str, Any],
+    label: str,
+    distances_m: tuple[float, ...],
+    in_tip_heights: bool = False,
+) -> SliderStep:
     siting = decision.siting
     leeway = {kind: _leeway(siting, kind) for kind in siting.surveys if kind != WIND_AREA}
     tables = (decision.turbines, decision.new_turbines, decision.totals_by_year, decision.totals_by_area)
-    return SliderStep(label, distances_m, in_tip_heights, *tables, totals_of(decision), leeway)
+    return SliderStep(label, distances_m, in_tip_heights, *tables, totals_of(decision) | {"land": land}, leeway)
 
 
 def _leeway(siting: Siting, kind: str) -> Ints:

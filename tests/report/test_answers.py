@@ -13,7 +13,7 @@ def totals(buildable_mw, paying_mw, likely_mw):
 def test_a_country_is_told_in_gigawatts():
     assert [answer.sentence for answer in answers(totals(150_000, 60_000, 22_400), read_language("de"))] == [
         "Baubar: 150,0 GW (höchstens 30.000 Anlagen, ob rentabel oder nicht).",
-        "Lohnt bis 2037: 60,0 GW (höchstens 12.000 Anlagen mit 180.000 GWh im Jahr).",
+        "Wirtschaftlich bis 2037: 60,0 GW (höchstens 12.000 Anlagen mit 180.000 GWh im Jahr).",
         "Erwartet bis 2037: 22,4 GW (11,2 bis 44,8 GW in acht von zehn Fällen).",
     ]
 

@@ -100,8 +100,24 @@ def test_each_step_of_the_slider_equals_a_run_with_that_rule(farms, tmp_path, vi
         assert size in page.locator("#answers p").nth(1).inner_text()
         assert figures_on(page) == figures_of(alone.summary["totals"])
         card.get_by_text(alone.turbines["reason"][1], exact=True).wait_for(timeout=3000)
+        assert f"leave {alone.summary['totals']['land']['area_km2']:,.1f} km² open" in page.text_content("#open-land")
         seen.add(size)
     assert len(seen) >= 3
+
+
+def test_the_open_land_follows_the_slider_and_its_drawing_says_that_it_does_not(tmp_path, visit):
+    """One house in the middle of 36 km². The smallest candidate is 170 m tall, so the study's 2H are 340 m."""
+    study = write_farm(tmp_path, [(2500, 2500)], homes=[(0, 0)])
+    write_shapes(tmp_path / "region.gpkg", [box(-3000, -3000, 3000, 3000)])
+    given = {"region.path": "region.gpkg", "rules.distances.residential": "2 * tip_height"}
+    load_study(study, SLIDER | given | {"repowering.layout": "in_place"}).run().write(tmp_path / "out")
+    page = visit(tmp_path / "out/map.html")
+    page.get_by_text("Layers", exact=True).click()
+    for button, radius_km in (("10H", 1.7), ("The study's rule", 0.34)):
+        page.get_by_role("button", name=button, exact=True).click()
+        shown_km2 = float(re.search(r"([\d.]+) km²", page.inner_text("#open-land"))[1])
+        assert shown_km2 == pytest.approx(36 - np.pi * radius_km**2, abs=0.1)
+        assert page.is_visible("#land-own") == page.is_visible("#basis-trial") == (button == "10H")
 
 
 def test_the_chances_and_a_municipality_show_the_forecast(demo, visit):

@@ -21,7 +21,7 @@ def test_the_tables_agree_with_each_other(demo):
     text = pd.read_csv(folder / "turbines.csv")
     for other in (
         gpd.read_file(folder / "results.gpkg", layer="turbines"),
-        pd.read_excel(folder / "results.xlsx", "turbines"),
+        pd.read_excel(folder / "results.xlsx", "turbines").astype({"funding_end": str}),
     ):
         for column in ("id", "strategy", "value_eur", "funding_end", "allowed_in_place"):
             assert other[column].tolist() == text[column].tolist()
@@ -40,7 +40,7 @@ def test_names_stay_text_in_the_workbook(hostile):
 def test_the_workbook_has_a_summary_units_and_frozen_headers(demo):
     book, turbines = openpyxl.load_workbook(demo / "results/results.xlsx"), pd.read_csv(demo / "results/turbines.csv")
     assert ("All", len(turbines), pytest.approx(turbines["rated_kw"].sum() / 1000)) in [
-        row[:3] for row in book.worksheets[0].values
+        row[:3] for row in book["summary"].values
     ]
     formats = {header.value: cell.number_format for header, cell in zip(*book["turbines"][1:2], strict=True)}
     assert [formats[name] for name in ("value_eur", "wind_speed_ms", "wake_loss")] == [
@@ -48,7 +48,11 @@ def test_the_workbook_has_a_summary_units_and_frozen_headers(demo):
         '0.00 "m/s"',
         "0.0%",
     ]
-    assert {sheet.freeze_panes for sheet in book.worksheets[1:]} == {"B2"}
+    assert {sheet.freeze_panes for sheet in book if sheet.title != "summary"} == {"B2"}
+    released = {"summary", "turbines", "new_turbines", "farms", "totals_by_year", "totals_by_area", "blocking"}
+    assert released | {"left_out", "sensitivity", "figures", "rules"} < set(book.sheetnames)
+    assert [cell.value for cell in book.worksheets[0][1][:3]] == ["Turbine", "Farm", "Municipality"]
+    assert not [cell for sheet in book for row in sheet.values for cell in row if cell in ("inf", "-inf")]
 
 
 def test_a_full_disk_leaves_earlier_results_whole(study, hostile, monkeypatch):

@@ -72,7 +72,8 @@ withMap((atlas, data) => {
       step.answers[answer].forEach((text, part) => (children[part].textContent = text));
     });
     for (const name of ["new", "gone"]) $(`course-${name}`).replaceChildren(courseChart(data, step, name));
-    $("trial").hidden = $("own-notes").hidden = at === 0;
+    $("open-land").textContent = step.openLand;
+    for (const remark of ["trial", "basis-trial", "land-own", "own-notes"]) $(remark).hidden = at === 0;
     $("trial-distance").textContent = step.label;
     $("span").textContent = step.span && `(${step.span})`;
     document.querySelectorAll("#legend tbody tr").forEach(({ cells }, strategy) => {

@@ -10,6 +10,7 @@ import pandas as pd
 from geowind.flags import with_worded_flags
 from geowind.language import ENGLISH, Language
 from geowind.notices import Notice, alerts_first, in_english
+from geowind.siting.land.land import Land
 from geowind.strategy.sensitivity import sensitivity
 from geowind.strategy.totals import by_farm, with_curtailments
 from geowind.study.decision_notices import decision_notices
@@ -44,6 +45,7 @@ def tabulate(decider: Decider, decision: Decision, setbacks: Setbacks, sweep: pd
     summary["wind_areas"] = plan.totals if plan else None
     land = setbacks.land.layers(siting)
     homes = before_and_after(decider, decision)
+    flagged = [decision.turbines, decision.new_turbines, *([plan.turbines] if plan else [])]
     return Results(
         turbines=with_worded_flags(decision.turbines),
         new_turbines=with_worded_flags(decision.new_turbines),
@@ -59,23 +61,25 @@ def tabulate(decider: Decider, decision: Decision, setbacks: Setbacks, sweep: pd
         receptors=homes.receptors if homes else None,
         wind_areas=plan.areas if plan else None,
         area_turbines=with_worded_flags(plan.turbines) if plan else None,
-        summary=in_english(summary) | _translated_flags(decision.turbines, inputs.settings.say),
+        summary=in_english(summary) | _translated_flags(flagged, inputs.settings.say),
         _unworded_summary=summary,
         _inputs=inputs.file.named_files(),
-        _map=Deferred(partial(_map, decider, decision, land, homes, plan, summary)),
+        _map=Deferred(partial(_map, decider, decision, setbacks.land, land, homes, plan, summary)),
     )
 
 
-def _translated_flags(turbines: pd.DataFrame, say: Language) -> dict[str, Any]:
-    """The column is English, and `geowind explain` speaks the study's language."""
+def _translated_flags(tables: list[pd.DataFrame], say: Language) -> dict[str, Any]:
+    """The column is English, and the workbook and `geowind explain` speak the study's language."""
     if say is ENGLISH:
         return {}
-    return {"translated_flags": {str(flags): say(flags) for flags in turbines["flags"].unique() if flags.notices}}
+    distinct = (flags for table in tables for flags in table["flags"].unique() if flags.notices)
+    return {"translated_flags": {str(flags): say(flags) for flags in distinct}}
 
 
 def _map(
     decider: Decider,
     decision: Decision,
+    open_land: Land,
     land: dict[str, gpd.GeoDataFrame],
     homes: Comparison | None,
     plan: WindAreas | None,
@@ -83,6 +87,6 @@ def _map(
 ) -> str:
     from geowind.study.slider import make_map  # matplotlib is slow to import
 
-    page = make_map(decider, decision, land, homes, plan, summary)
+    page = make_map(decider, decision, open_land, land, homes, plan, summary)
     decider.inputs.progress("Writing", 0)
     return page

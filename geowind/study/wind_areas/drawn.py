@@ -11,9 +11,9 @@ from geowind.inputs.sheets import TABLE_SUFFIXES
 from geowind.inputs.wind_areas import DrawnArea, distinct_names, read_wind_areas
 from geowind.notices import Notice, first_few, note
 from geowind.siting.frame import surroundings
+from geowind.siting.overlay import as_area, polygons_of
 from geowind.siting.rules import WIND_AREA
 from geowind.siting.wind_areas import Hectares, hectares
-from geowind.siting.overlay import as_area, polygons_of
 from geowind.study.inputs import Inputs
 from geowind.units import Bools, Shapes
 
