@@ -15,7 +15,7 @@ _MOST_VECTOR_DOTS = 2000
 
 
 def bids(summary: dict[str, Any], sites: pd.DataFrame, say: Language) -> Figure:
-    figure, axes = chart(say("Site quality, %"), say("Award under section 36h, EUR/MWh"), say=say)
+    figure, axes = chart(say("Site quality, %"), say("Award under section 36h, EUR/MWh"), height=3.8, say=say)
     quality = 100 * sites["site_quality"]
     real = [award["eur_mwh"] for award in summary["contract"]["real_awards"]]
     axes.axhspan(min(real), max(real), color=GREY, alpha=0.12, linewidth=0, label=say("Real mean awards"))
@@ -23,12 +23,12 @@ def bids(summary: dict[str, Any], sites: pd.DataFrame, say: Language) -> Figure:
         axes.axhline(ceiling, color=ORANGE, linestyle="--", label=say("Ceiling"))
     _dots(axes, quality, sites["break_even_award_eur_mwh"], SKY, say("Just pays for the owner"))
     _dots(axes, quality, sites["bid_law_eur_mwh"], BLUE, say("Least bid"))
-    legend(axes)
+    legend(axes, columns=2)
     return figure
 
 
 def factors(sites: pd.DataFrame, curve: pd.DataFrame, say: Language) -> Figure:
-    figure, axes = chart(say("Site quality, %"), say("Factor on the reference site's price"), say=say)
+    figure, axes = chart(say("Site quality, %"), say("Factor on the award"), say=say)
     quality = 100 * curve["site_quality"]
     _dots(axes, 100 * sites["site_quality"], sites["fitted_factor"], SKY, say(SCHEME_LABELS["with"]), size=6)
     axes.plot(quality, curve["cost_factor"], color=BLUE, label=say("Factor by cost"))

@@ -152,9 +152,14 @@ def _bids(summary: dict[str, Any], sites: pd.DataFrame, say: Language) -> Part:
         banks=int((sites["bid_law_eur_mwh"] > sites["break_even_award_eur_mwh"]).sum()),
         sites=len(sites),
     )
+    scatter = say(
+        "Single bidders are assumed to scatter by {sd:.0%} around the dots, so an auction can clear below them.",
+        sd=summary["settings"]["incentives"]["cost_sd"],
+    )
     awards = "; ".join(f"{say.number(real['eur_mwh'], 1)} ({real['year']})" for real in contract["real_awards"])
     real = say("The real mean awards in Germany were, in EUR/MWh: {awards}.", awards=awards)
-    return Part(say("What the sites bid"), " ".join([premium, market, rule, real]), charts.bids(summary, sites, say))
+    sentences = [premium, market, rule, scatter, real]
+    return Part(say("What the sites bid"), " ".join(sentences), charts.bids(summary, sites, say))
 
 
 def _factors(sites: pd.DataFrame, curve: pd.DataFrame, say: Language) -> Part:
