@@ -10,6 +10,7 @@ from geowind.models import MODELS
 def command_groups() -> dict[str, list[str]]:
     groups = {
         "Run it longer, repower it or shut it down": ["demo", "init", "fetch", "check", "run", "explain", "compare"],
+        "For planners and policy-makers": ["compare-rules"],
         "Single steps and tools": ["fleet", "energy", "rules", "noise", "validate", "qgis-plugin", "example"],
     }
     for model in MODELS:

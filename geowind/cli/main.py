@@ -219,6 +219,31 @@ def compare(
 
 
 @app.command()
+def compare_rules(
+    study: StudyPath,
+    rules: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[RULE]...",
+            help='A settlement distance such as 1000 or 10H, KIND=DISTANCE, a rule set\'s name or file, or "study" '
+            "for its own rules. Without any: study 2H 1000 10H.",
+        ),
+    ] = None,
+    out: Out = Path("rule-comparison"),
+    assignments: Set = None,
+    scheduler: Scheduler = None,
+    notes: Notes = False,
+) -> None:
+    """Set rules side by side on one page, at low, central and high prices."""
+    from geowind.cli import terminal
+    from geowind.study.study import Study
+
+    with terminal.opened(study, assignments, scheduler, notes) as inputs:
+        outcome = Study(inputs).compare_rules(*rules or ())
+    terminal.finish(outcome, out)
+
+
+@app.command()
 def qgis_plugin(
     out: Annotated[Path, typer.Option(metavar="FILE.zip", help="Where to write it.")] = Path("geowind.zip"),
 ) -> None:

@@ -80,6 +80,11 @@ def read_market_prices() -> MarketPrices:
     return MarketPrices.model_validate(read_toml(PRESETS / "prices.toml"))
 
 
+def read_auction_rounds() -> dict[str, dict[str, Any]]:
+    """The rounds that stand for a `low` and a `high` award."""
+    return read_toml(PRESETS / "auction-rounds.toml")
+
+
 def preset_price_path(name: str) -> str | None:
     """The shipped path that a preset follows, unless the study says something of the market price."""
     content = read_toml(PRESETS / f"{name}.toml")

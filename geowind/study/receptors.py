@@ -33,21 +33,28 @@ def receptors_today(inputs: Inputs) -> tuple[gpd.GeoDataFrame, list[Notice]]:
 
 
 def before_and_after(decider: Decider, decision: Decision) -> Comparison | None:
-    """At the horizon, the neighbours run beside the permitted turbines, the new ones and the old ones that stay."""
     inputs = decider.inputs
     found = decider.neighbourhood
     if found is None:
         return None
     before = _standing(inputs, found)
-    stays = np.append(decision.turbines["dismantling_year"].isna(), np.ones(len(inputs.neighbours), dtype=bool))
-    new = TurbineSet(decider.new_emitters(decision), decision.new_turbines["rotor_diameter_m"].to_numpy(float))
-    permitted = TurbineSet(found.permitted, inputs.permitted.rotors.diameter_m)
-    after = TurbineSet.joined([before.take(stays), permitted, new])
+    after = running_at_the_horizon(decider, decision)
     table = _table(inputs, found, before)
     for name, values in exposure(after, found.homes.lon, found.homes.lat, inputs.progress).items():
         table[f"{name}_after"] = values
     table["passes_by"] = decider.passes_by(decision)
     return Comparison(table, before, after)
+
+
+def running_at_the_horizon(decider: Decider, decision: Decision) -> TurbineSet:
+    """The neighbours, the permitted turbines, the new ones and the old ones that stay."""
+    inputs = decider.inputs
+    found = decider.neighbourhood
+    assert found is not None
+    stays = np.append(decision.turbines["dismantling_year"].isna(), np.ones(len(inputs.neighbours), dtype=bool))
+    new = TurbineSet(decider.new_emitters(decision), decision.new_turbines["rotor_diameter_m"].to_numpy(float))
+    permitted = TurbineSet(found.permitted, inputs.permitted.rotors.diameter_m)
+    return TurbineSet.joined([_standing(inputs, found).take(stays), permitted, new])
 
 
 def _standing(inputs: Inputs, found: Neighbourhood) -> TurbineSet:

@@ -16,6 +16,7 @@ from geowind.siting.noise_contours import noise_contours
 from geowind.siting.rules import SETTLEMENT_KINDS, WIND_AREA, whole_metres
 from geowind.siting.screening import Siting
 from geowind.study.homes import HOME_REACH_M
+from geowind.study.inputs import Inputs
 from geowind.study.receptors import Comparison
 from geowind.study.stages.decision import Decider, Decision
 from geowind.study.summary import totals_of
@@ -37,8 +38,7 @@ def make_map(
     inputs = decider.inputs
     say = inputs.settings.say
     surveys = own.siting.surveys
-    given = [kind for kind, found in surveys.items() if kind in inputs.layers.kinds or (found.covered_m >= 0).any()]
-    slid = next((kind for kind in SETTLEMENT_KINDS if kind in given), None)
+    slid = settlement_kind(inputs, own.siting)
     measured = {
         kind: Measured(whole_metres(found.distance_m), found.covered_m)
         for kind, found in surveys.items()
@@ -51,6 +51,13 @@ def make_map(
     areas = PlanMap(plan.areas, plan.turbines) if plan else None
     setting = MapSetting(summary, backdrop, land, measured, inputs.layers.reach_m, slid, say, noise, areas)
     return draw_map(_step(own, say("The study's rule"), ()), others, setting)
+
+
+def settlement_kind(inputs: Inputs, siting: Siting) -> str | None:
+    """The kind that a bare settlement distance is kept from, if the study knows any."""
+    surveys = siting.surveys
+    given = [kind for kind, found in surveys.items() if kind in inputs.layers.kinds or (found.covered_m >= 0).any()]
+    return next((kind for kind in SETTLEMENT_KINDS if kind in given), None)
 
 
 def _noise_map(homes: Comparison, own: Decision) -> NoiseMap:

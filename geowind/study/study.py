@@ -102,6 +102,14 @@ class Study:
         self._tell(notices)
         return sweep(variations, inputs, setbacks, decider)
 
+    def compare_rules(self, *rules: str) -> Outcome:
+        """Rules side by side at three prices: ``"2H"``, ``"1000"``, ``"forest=100"``, a rule set or ``"study"``."""
+        from geowind.study.rule_comparison.run import compare_rules  # matplotlib is slow to import
+
+        outcome, notices = compare_rules(self._opened_for_a_run(), rules)
+        self._tell(notices)
+        return outcome
+
     def incentives(self) -> Outcome:
         """Each site's marginal cost and adjustment factor, and the auction with and without that incentive."""
         # A model of its own, and so a floor above. It is a method here because it takes a study.
