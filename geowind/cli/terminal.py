@@ -25,6 +25,7 @@ from geowind.report.card import Card
 from geowind.report.colours import kind_label
 from geowind.report.homes import describe_receptors
 from geowind.report.page import Page
+from geowind.report.wind_areas import describe_plan
 from geowind.study.check import Finding
 from geowind.study.file import parse_assignments, read_study
 from geowind.study.inputs import Inputs
@@ -196,6 +197,9 @@ def show_results(summary: dict[str, Any], folder: Path) -> None:
         console.print(f" {permitted}")
     console.print(f"\n{describe_likely(totals['likely'], say)}")
     console.print(wording.describe_land(totals["land"], say))
+    if summary["wind_areas"]:
+        console.print("\n" + say("Wind areas"), style="bold")
+        console.print(*describe_plan(summary["wind_areas"], say), "", sep="\n")
     console.print(wording.describe_basis(summary, say))
     console.print(say("{n} figures are assumptions, listed on the map.", n=len(summary["assumptions"])))
     console.print("\n" + say("Open {file}. The tables lie beside it.", file=folder / "map.html"))

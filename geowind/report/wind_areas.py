@@ -192,9 +192,8 @@ def plan_part(totals: dict[str, Any], areas: pd.DataFrame, say: Language) -> Par
     return Part(say("Wind areas"), " ".join(describe_plan(totals, say)), table=areas_table(areas, say))
 
 
-def drafts_part(compared: pd.DataFrame, say: Language) -> Part:
+def drafts_part(compared: pd.DataFrame, runs: list[str], say: Language) -> Part:
     """`compared` has a row for each area and each run that has it. Each cell holds the runs' figures in their order."""
-    runs = compared["run"].unique().tolist()
     columns = {name: header for name, header in _headers(say).items() if name in compared}
 
     def line(label: str, by_run: pd.DataFrame) -> list[str]:

@@ -47,13 +47,19 @@ def money(amount: float, currency: str, say: Language = ENGLISH) -> str:
 
 def headline(totals: dict[str, Any], last_year: int, say: Language) -> str:
     count = {name: group["turbines"] for name, group in totals["strategies"].items()}
-    return say(
+    permitted = totals["known_successors"]
+    sentence = say(
         "Of {all}, it pays to repower {repowered} by {year}, to keep {kept} running and to shut down {shut}.",
         all=say.counted(totals["turbines"], "turbine"),
         year=last_year,
-        repowered=say.number(count["repower"] + count["extend_then_repower"]),
+        repowered=say.number(count["repower"] + count["extend_then_repower"] - permitted),
         kept=say.number(count["extend"] + count["funded"]),
         shut=say.number(count["shut_down"]),
+    )
+    return (
+        f"{sentence} {say('The other {n} have a permitted successor.', n=say.number(permitted))}"
+        if permitted
+        else sentence
     )
 
 

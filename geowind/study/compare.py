@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
 import pandas as pd
 
 from geowind.errors import InputError
@@ -12,11 +13,13 @@ from geowind.inputs.languages import read_language
 from geowind.language import ENGLISH, Language
 from geowind.notices import SAMPLE_WARNING, Notice, in_english, summary_of, text, translatable, warning
 from geowind.report.page import Page, Part
+from geowind.report.wind_areas import drafts_part
 from geowind.report.wording import STRATEGY_LABELS
 from geowind.study.changed_settings import changed_settings
 from geowind.study.outcome import Outcome
 from geowind.study.stored import read_last_year, read_summary, read_turbines, reading
 from geowind.study.summary import FORMAT_VERSION
+from geowind.study.wind_areas.drafts import area_by_area, read_areas
 
 DECISION = ["strategy", "repowering_year", "dismantling_year", "new_turbine", "allowed_in_place"]
 ABSENT = translatable("not in this run")
@@ -40,6 +43,7 @@ class _StoredRun:
     summary: dict[str, Any]
     turbines: pd.DataFrame
     totals: dict[str, float | None]
+    wind_areas: gpd.GeoDataFrame | None
 
 
 def compare(*folders: str | Path) -> Outcome:
@@ -55,6 +59,8 @@ def compare(*folders: str | Path) -> Outcome:
         "changed_settings": changed_settings({name: run.summary for name, run in runs.items()}, ENGLISH),
         "changed_turbines": _changed_turbines(runs),
     }
+    if drafts := {name: run.wind_areas for name, run in runs.items() if run.wind_areas is not None}:
+        tables["compared_areas"] = area_by_area(drafts)
     sample = any(run.summary["sample"] for run in runs.values())
     searched = any(run.summary["settings"]["repowering"].get("layout") == "farm" for run in runs.values())
     notices: list[Notice] = [SAMPLE_WARNING] if sample else []
@@ -81,9 +87,9 @@ def _read(folder: Path) -> _StoredRun:
     with reading(folder):
         summary = read_summary(folder)
         turbines = read_turbines(folder).drop_duplicates("id").set_index("id")
-        return _StoredRun(
-            summary, turbines[[*DECISION, "value_eur"]], _totals(summary["totals"], read_last_year(folder))
-        )
+        totals = _totals(summary["totals"], read_last_year(folder))
+        areas = read_areas(folder) if summary.get("wind_areas") else None
+        return _StoredRun(summary, turbines[[*DECISION, "value_eur"]], totals, areas)
 
 
 def _totals(totals: dict[str, Any], last_year: dict[str, float]) -> dict[str, float | None]:
@@ -136,6 +142,7 @@ def _page(runs: dict[str, _StoredRun], tables: dict[str, pd.DataFrame], notices:
             table=_worded_totals(tables["totals"], say),
             headline=True,
         ),
+        *([drafts_part(tables["compared_areas"], names, say)] if "compared_areas" in tables else []),
         Part(say("Settings that differ"), table=settings.set_axis([say("Setting"), *names], axis=1), headline=True),
         *_turbine_parts(changed, names, say),
     ]

@@ -109,7 +109,7 @@ class Results:
                 "results.gpkg": partial(write_geopackage, layers, notes(summary, say), say=say),
                 "results.xlsx": partial(write_workbook, tables, summary, flags, say),
                 "map.html": lambda path: path.write_text(page, encoding="utf-8"),
-                "report.html": run_page(summary, self.sensitivity, self.totals_by_year, say).write,
+                "report.html": run_page(summary, self.sensitivity, self.totals_by_year, self.wind_areas, say).write,
                 **(
                     {}
                     if self.sweep is None

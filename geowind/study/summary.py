@@ -107,6 +107,7 @@ def totals_of(decision: Decision) -> dict[str, Any]:
         **of(turbines),
         "value_eur": round(float(turbines["value_eur"].sum())),
         "gain_eur": round(float(turbines["gain_eur"].sum())),
+        "known_successors": int(turbines["known_successor_year"].le(decision.course.years[-1]).sum()),
         "allowed_in_place": int(turbines["allowed_in_place"].sum()),
         "strategies": {strategy: of(turbines[turbines["strategy"] == strategy]) for strategy in STRATEGIES},
         "buildable": {"turbines": buildable.parent.size, "rated_mw": round(float(turbines["buildable_mw"].sum()), 3)},

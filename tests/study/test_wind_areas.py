@@ -125,7 +125,7 @@ def test_two_drafts_are_compared_area_by_area(tmp_path, results):
     draft = {"Wiese": box(3000, 0, 4000, 350), "New": box(0, -3000, 300, -2700)}
     results.write(tmp_path / "first")
     load_study(write_plan(tmp_path, draft), QUICK).run().write(tmp_path / "second")
-    table = compare(tmp_path / "first", tmp_path / "second").tables["wind_areas"]
+    table = compare(tmp_path / "first", tmp_path / "second").tables["compared_areas"]
     hectares_by_run = table.pivot(index="wind_area", columns="run", values="area_ha").round().fillna(-1)
     assert hectares_by_run.T.to_dict("list") == {
         "Meadow / Wiese": [70, 35],

@@ -11,9 +11,16 @@ from geowind.report.answers import answers, describe_likely, describe_permitted
 from geowind.report.charts import BLUE, GREY, ORANGE, chart, legend
 from geowind.report.colours import LIKELY_COLOUR, NEW_COLOUR
 from geowind.report.page import Page, Part, worded
+from geowind.report.wind_areas import plan_part
 
 
-def run_page(summary: dict[str, Any], sensitivity: pd.DataFrame, by_year: pd.DataFrame, say: Language) -> Page:
+def run_page(
+    summary: dict[str, Any],
+    sensitivity: pd.DataFrame,
+    by_year: pd.DataFrame,
+    wind_areas: pd.DataFrame | None,
+    say: Language,
+) -> Page:
     totals = summary["totals"]
     base = sensitivity.iloc[0]
     changes = sensitivity.iloc[1:].assign(input=sensitivity["input"].map(say))
@@ -37,6 +44,7 @@ def run_page(summary: dict[str, Any], sensitivity: pd.DataFrame, by_year: pd.Dat
                 " ".join(filter(None, [*(answer.sentence for answer in found), *outlook])),
                 _course(by_year, totals["buildable"]["rated_mw"], say),
             ),
+            *([] if wind_areas is None else [plan_part(summary["wind_areas"], wind_areas, say)]),
             Part(
                 say("The fleet's value"),
                 say("One input is changed at a time, and each turbine's strategy is chosen again."),

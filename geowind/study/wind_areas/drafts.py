@@ -6,7 +6,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
 
+from geowind.errors import InputError
 from geowind.siting.overlay import intersection
 
 FIGURES = ("area_ha", "counted_ha", "repowering_mw", "buildable_mw", "paying_mw", "paying_gwh", "cleared_mw")
@@ -15,7 +17,11 @@ LEAST_SHARED = 0.5
 
 
 def read_areas(folder: Path) -> gpd.GeoDataFrame:
-    return gpd.read_file(folder / "results.gpkg", layer="wind_areas")
+    path = folder / "results.gpkg"
+    try:
+        return gpd.read_file(path, layer="wind_areas")
+    except (DataLayerError, DataSourceError):
+        raise InputError(f"{path} is missing, or holds no wind areas. Run the study again.") from None
 
 
 def area_by_area(drafts: dict[str, gpd.GeoDataFrame]) -> pd.DataFrame:
