@@ -48,8 +48,8 @@ def share_after_waiting(start: int, figures: Economics) -> float:
     """What is left of a new turbine's value once it is charged for the years that the site waited for it.
 
     Without this charge, a later start would get those years for nothing, and waiting would always look better than it
-    is. So options of unequal length are compared as replacement theory does, by the equivalent annual annuity. A turbine
-    that waits `w` years beyond the earliest start keeps the annuities up to the end of the earliest one's life `L`::
+    is. So options of unequal length are compared as replacement theory does, by the equivalent annual annuity. A
+    turbine that waits `w` years beyond the earliest start keeps the annuities up to the end of the first one's life `L`::
 
         share = sum of d^t for t < L - w  /  sum of d^t for t < L,   with d = (1 + inflation) / (1 + discount rate)
 
