@@ -49,7 +49,7 @@ def share_after_waiting(start: int, figures: Economics) -> float:
 
     Without this charge, a later start would get those years for nothing, and waiting would always look better than it
     is. So options of unequal length are compared as replacement theory does, by the equivalent annual annuity. A
-    turbine that waits `w` years beyond the earliest start keeps the annuities up to the end of the first one's life `L`::
+    turbine that waits `w` years past the first start keeps the annuities until the end of the first one's life `L`::
 
         share = sum of d^t for t < L - w  /  sum of d^t for t < L,   with d = (1 + inflation) / (1 + discount rate)
 
