@@ -89,6 +89,7 @@ COLUMNS = {
     "provisional": text("Provisional"),
     "crowded": text("Too close to a neighbour"),
     "loses_privilege": text("Loses the repowering privilege"),
+    "required_wind_area_m": text("Depth needed inside a wind area"),
     "sound_power_db": text("Sound power at night"),
     "night_reduction_db": text("Reduction at night"),
     "noise_loss": text("Loss to night modes"),
@@ -153,7 +154,7 @@ COLUMNS = {
     "repowering_turbines": text("Turbines from repowering"),
     "repowering_mw": text("Capacity from repowering"),
     "repowering_gwh": text("Energy from repowering"),
-    "buildable_turbines": text("Turbines that can be built"),
+    "buildable_turbines": text("Turbines that can be built besides"),
     "buildable_gwh": text("Energy of those that can be built"),
     "paying_turbines": text("Turbines that pay"),
     "paying_mw": text("Capacity that pays"),
@@ -202,12 +203,14 @@ def title(table: str, say: Language) -> str:
     return say(TABLES[table]) if table in TABLES else table
 
 
-def header(column: str, say: Language) -> str:
+def header(column: str, say: Language, table: str = "") -> str:
     """An unknown column keeps its name.
 
     >>> [header(column, Language()) for column in ("value_extend_p10_eur", "required_forest_m", "own_id")]
     ['Value: Run on, low', 'Distance needed: Forest', 'own_id']
     """
+    if (table, column) == ("wind_areas", "buildable_mw"):
+        return say("Capacity that can be built besides")
     if column in COLUMNS:
         return say(COLUMNS[column])
     if rule := re.fullmatch(r"(distance|required)_(.+)_m", column):

@@ -150,6 +150,8 @@ def describe_land(land: dict[str, Any], say: Language = ENGLISH) -> str:
         lines.append(say("For {km2} km² of that, a layer has no data.", km2=say.number(land["uncovered_km2"], 1)))
     if land.get("cell_m"):
         lines.append(say("Its outlines are traced on a lattice of {metres} m.", metres=say.number(land["cell_m"])))
+    if land.get("sampled_m"):
+        lines.append(say("This is estimated from points {metres} m apart.", metres=say.number(land["sampled_m"])))
     if pd.notna(land["target_share"]):
         lines.append(say("The state's target for wind areas is {share}.", share=say.share(land["target_share"], 1)))
     return " ".join(lines)

@@ -76,7 +76,7 @@ def write_workbook(
         _write_table(book, _sheet_name("overview", say), overview, _overview_headers(summary, say), say)
         _write_summary(book, summary, tables["totals_by_year"], say)
         for name, table in sheets.items():
-            labels = [column if say is ENGLISH else headers.header(column, say) for column in table]
+            labels = [column if say is ENGLISH else headers.header(column, say, name) for column in table]
             _write_table(book, _sheet_name(name, say), table, labels, say)
         if say is not ENGLISH:
             labels = [say("Sheet"), say("Column"), say("Name in the CSV file and the manual")]
@@ -136,7 +136,7 @@ def _overview_headers(summary: dict[str, Any], say: Language) -> list[str]:
 
 def _glossary(sheets: Mapping[str, pd.DataFrame], say: Language) -> pd.DataFrame:
     rows = [
-        (headers.title(name, say), headers.header(column, say), column)
+        (headers.title(name, say), headers.header(column, say, name), column)
         for name, table in sheets.items()
         for column in table
     ]

@@ -1,8 +1,6 @@
 """What the map is drawn from: the run itself, and the study decided again at each step of its slider."""
 
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from typing import Any
 
 import geopandas as gpd
@@ -77,12 +75,11 @@ def _slider(decider: Decider, siting: Siting, land: Land, kind: str) -> Iterator
             for times in TIP_HEIGHTS
         ),
     ]
-    sitings = [siting.keeping(kind, rule) for rule, *_ in steps]
-    with ThreadPoolExecutor(1) as pool:  # land is measured while the farms are planned
-        lands = pool.map(partial(land.figures, varied=kind), sitings)
-        decisions = decider.decide_each(sitings, "Slider")
-        for decision, open_land, (_, label, metres, in_tip_heights) in zip(decisions, lands, steps, strict=True):
-            yield _step(decision, open_land | {"cell_m": land.cell_m}, label, metres, in_tip_heights)
+    decisions = decider.decide_each([siting.keeping(kind, rule) for rule, *_ in steps], "Slider")
+    sampled = land.sampled()
+    for decision, (_, label, metres, in_tip_heights) in zip(decisions, steps, strict=True):
+        figures = sampled.figures(decision.siting, varied=kind) | {"sampled_m": sampled.cell_m}
+        yield _step(decision, figures, label, metres, in_tip_heights)
 
 
 def _step(

@@ -43,6 +43,10 @@ def figures_of(totals):
     )
 
 
+def open_km2(page):
+    return float(re.search(r"([\d.]+) km²", page.text_content("#open-land"))[1])
+
+
 def key_on(page):
     return dict(line.split("\n") for line in page.locator("#key li").all_inner_texts())
 
@@ -100,7 +104,7 @@ def test_each_step_of_the_slider_equals_a_run_with_that_rule(farms, tmp_path, vi
         assert size in page.locator("#answers p").nth(1).inner_text()
         assert figures_on(page) == figures_of(alone.summary["totals"])
         card.get_by_text(alone.turbines["reason"][1], exact=True).wait_for(timeout=3000)
-        assert f"leave {alone.summary['totals']['land']['area_km2']:,.1f} km² open" in page.text_content("#open-land")
+        assert open_km2(page) == pytest.approx(alone.summary["totals"]["land"]["area_km2"], abs=0.15)
         seen.add(size)
     assert len(seen) >= 3
 
@@ -115,8 +119,7 @@ def test_the_open_land_follows_the_slider_and_its_drawing_says_that_it_does_not(
     page.get_by_text("Layers", exact=True).click()
     for button, radius_km in (("10H", 1.7), ("The study's rule", 0.34)):
         page.get_by_role("button", name=button, exact=True).click()
-        shown_km2 = float(re.search(r"([\d.]+) km²", page.inner_text("#open-land"))[1])
-        assert shown_km2 == pytest.approx(36 - np.pi * radius_km**2, abs=0.1)
+        assert open_km2(page) == pytest.approx(36 - np.pi * radius_km**2, abs=0.1)
         assert page.is_visible("#land-own") == page.is_visible("#basis-trial") == (button == "10H")
 
 

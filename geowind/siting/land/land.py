@@ -26,6 +26,8 @@ AROUND_THE_FLEET_M = 3000.0
 # Buffering takes about ten seconds for so many vertices, where each shape adds those of its round ends.
 MOST_VERTICES = 600_000
 VERTICES_PER_SHAPE = 20
+# Counting so many nodes finds the open land of a district to about 0.1 km².
+SAMPLED_NODES = 200_000
 
 Distances = tuple[float, float]
 """Outside wind areas and inside them; -1 where no rule binds."""
@@ -35,7 +37,7 @@ class Land:
     """The region or, without one, a box around the fleet. Zones are kept, so a sweep works out only what it varies."""
 
     def __init__(
-        self, layers: StudyLayers, region: shapely.Geometry | None, boundaries: Boundaries | None, progress: Progress
+        self, layers: StudyLayers, region: shapely.Geometry | None, boundaries: Boundaries | None, progress: Progress, sampled: bool = False
     ) -> None:
         box = shapely.segmentize(shapely.box(*surroundings(*layers.outline, AROUND_THE_FLEET_M)), 0.01)
         area, self._is_region = (box, False) if region is None else (region, True)
@@ -43,14 +45,21 @@ class Land:
             shapely.get_num_coordinates(k.shapes).sum() + VERTICES_PER_SHAPE * k.shapes.size
             for k in layers.kinds.values()
         )
-        self._areas: Areas[Any] = (
-            Polygons(layers, area) if vertices <= MOST_VERTICES else Lattice(layers, area, progress)
-        )
+        self._areas: Areas[Any]
+        if sampled or vertices > MOST_VERTICES:
+            self._areas = Lattice(layers, area, progress, SAMPLED_NODES if sampled else None)
+        else:
+            self._areas = Polygons(layers, area)
+        self._given = (layers, region, boundaries, progress)
         self._layers = layers
         self._boundaries = boundaries
         self.cell_m = self._areas.cell_m
         self._made: dict[Hashable, Any] = {}
         self._locks: dict[Hashable, Lock] = {}
+
+    def sampled(self) -> "Land":
+        """The same land on a lattice, where one more distance costs a comparison and no buffer."""
+        return self if self.cell_m else Land(*self._given, sampled=True)
 
     def figures(self, siting: Siting, varied: str = "") -> dict[str, float]:
         """The land available, beside the state's last target. A box around a fleet is not held against a target."""

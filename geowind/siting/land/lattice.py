@@ -24,11 +24,11 @@ _DEGREE_M = 111_200.0
 
 
 class Lattice:
-    def __init__(self, layers: StudyLayers, area: shapely.Geometry, progress: Progress) -> None:
+    def __init__(self, layers: StudyLayers, area: shapely.Geometry, progress: Progress, nodes: int | None = None) -> None:
         self._layers = layers
         self._progress = progress
         squeeze = np.cos(np.radians(area.centroid.y))
-        cell_m = max(float(f"{_DEGREE_M * np.sqrt(area.area * squeeze / NODES):.2g}"), FINEST_M)
+        cell_m = max(float(f"{_DEGREE_M * np.sqrt(area.area * squeeze / (nodes or NODES)):.2g}"), FINEST_M)
         self.cell_m: float | None = cell_m
         (west, south, east, north) = area.bounds
         step = cell_m / _DEGREE_M
