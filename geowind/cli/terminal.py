@@ -269,7 +269,12 @@ def show_sweep(sweep: pd.DataFrame | None, folder: Path, say: Language) -> None:
             table = wording.sweep_table(steps, say)
             varied, _, unit = table.columns[0].rpartition(", ")  # too long a header for a narrow window
             _console().print(f"\n{varied}", style="bold")
-            _show_table(table.rename(columns={table.columns[0]: unit}))
+            table = table.set_index(table.columns[0]).rename_axis(unit)
+            # Side by side, the land and the decisions would break their headers in mid-word.
+            of_land = table.columns.tolist().index(say("Of the area")) + 1
+            for half in (table.iloc[:, :of_land], table.iloc[:, of_land:]):
+                if not half.empty:
+                    _show_table(half.reset_index())
         _console().print(say("Open {file} for the charts.", file=folder / "sweep.html"))
 
 

@@ -37,7 +37,12 @@ class Land:
     """The region or, without one, a box around the fleet. Zones are kept, so a sweep works out only what it varies."""
 
     def __init__(
-        self, layers: StudyLayers, region: shapely.Geometry | None, boundaries: Boundaries | None, progress: Progress, sampled: bool = False
+        self,
+        layers: StudyLayers,
+        region: shapely.Geometry | None,
+        boundaries: Boundaries | None,
+        progress: Progress,
+        sampled: bool = False,
     ) -> None:
         box = shapely.segmentize(shapely.box(*surroundings(*layers.outline, AROUND_THE_FLEET_M)), 0.01)
         area, self._is_region = (box, False) if region is None else (region, True)

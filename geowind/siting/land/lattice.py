@@ -24,7 +24,9 @@ _DEGREE_M = 111_200.0
 
 
 class Lattice:
-    def __init__(self, layers: StudyLayers, area: shapely.Geometry, progress: Progress, nodes: int | None = None) -> None:
+    def __init__(
+        self, layers: StudyLayers, area: shapely.Geometry, progress: Progress, nodes: int | None = None
+    ) -> None:
         self._layers = layers
         self._progress = progress
         squeeze = np.cos(np.radians(area.centroid.y))
