@@ -72,10 +72,11 @@ def _conclusion(mildest: pd.Series, strictest: pd.Series, year: int, say: Langua
             pays=_span(mildest[_PAYS], say),
             year=year,
         )
-    return say(
+    conclusion = say(
         "Against the mildest rule ({mildest}), the strictest ({strictest}) costs {cost} MW of the repowering that "
-        "pays by {year}, from low to high prices. What can be built regardless of profit goes from {most} to "
-        "{least} MW.",
+        "pays by {year}, depending on prices, and {central} MW at the study's own. What can be built regardless of "
+        "profit goes from {most} to {least} MW.",
+        central=_mw(strictest["cost_pays_central_mw"], say),
         mildest=mildest["title"],
         strictest=strictest["title"],
         cost=_span(strictest[_COSTS], say),
@@ -83,6 +84,9 @@ def _conclusion(mildest: pd.Series, strictest: pd.Series, year: int, say: Langua
         most=_mw(mildest["buildable_mw"], say),
         least=_mw(strictest["buildable_mw"], say),
     )
+    if mildest["pays_low_mw"] or strictest["pays_low_mw"]:
+        return conclusion
+    return f"{conclusion} {say('At low prices, nothing pays under either rule.')}"
 
 
 def _facts(strictest: pd.Series, year: int, say: Language) -> list[tuple[str, str]]:
@@ -243,7 +247,8 @@ def _glossary(summary: dict[str, Any], rules: Sequence[tuple[Text, str]], say: L
             'Noise is not assessed. It needs a layer of homes, noise.enabled = true and repowering.layout = "farm".'
         )
     years = say(
-        "What pays and what is likely count until {year}. The likely figure is for central prices.",
+        "What pays and what is likely count until {year}. The likely figure is for central prices. It follows what "
+        "owners did in the past, and so can exceed what pays.",
         year=summary["horizon_year"],
     )
     permitted = describe_permitted(summary["permitted"], say)
