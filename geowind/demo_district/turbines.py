@@ -11,6 +11,8 @@ from geowind.demo_district.landscape import CRS, MUNICIPALITIES, Landscape, scat
 from geowind.inputs.crs import to_lon_lat
 
 FARMS = 32
+_LAST_LEASED_DAY = "2026-12-31"
+"""Of the oldest farm."""
 # Model, kW, rotor, hub, first and last year, metres from houses, share of the farms.
 _ERAS = (
     ("E-40", 500, 40, 50, 1995, 1999, 250, 0.16),
@@ -46,7 +48,8 @@ def make_turbines(random: np.random.Generator, land: Landscape) -> pd.DataFrame:
     turbines = pd.DataFrame(rows, columns=["farm", "lon", "lat", "model", *sizes, "commissioned", "municipality"])
     lon, lat = to_lon_lat(turbines["lon"].to_numpy(), turbines["lat"].to_numpy(), Crs(CRS))
     turbines.insert(0, "id", [f"SAMPLE-{number:03}" for number in turbines.index + 1])
-    return turbines.assign(lon=lon.round(6), lat=lat.round(6))
+    oldest_farm = turbines["farm"] == turbines["farm"][turbines["commissioned"].idxmin()]
+    return turbines.assign(lon=lon.round(6), lat=lat.round(6), lease_end=np.where(oldest_farm, _LAST_LEASED_DAY, ""))
 
 
 def _rows_of_turbines(random: np.random.Generator, rotor_m: float) -> np.ndarray:

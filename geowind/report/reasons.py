@@ -118,7 +118,7 @@ def _repowering(turbine: Facts, year: int, say: Language) -> str:
 
 def _why_not_new(turbine: Facts, say: Language) -> str:
     if not pd.isna(turbine.later_repowering_year):
-        return say("repowering pays best if it waits until about {year} or later", year=turbine.later_repowering_year)
+        return say("repowering pays, but only after the horizon, in about {year}", year=turbine.later_repowering_year)
     if turbine.why_not:
         return say(turbine.why_not)
     if math.isnan(turbine.value_new_turbine_eur):

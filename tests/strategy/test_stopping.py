@@ -14,7 +14,13 @@ from geowind.inputs.presets import read_funding_law, read_preset
 from geowind.strategy.building_table import BuildingTable
 from geowind.strategy.economics import Economics
 from geowind.strategy.layout.option_values import energy_value_eur
-from geowind.strategy.new_turbines import NewTurbines, building, marginal_cost_eur_mwh, value_of_building
+from geowind.strategy.new_turbines import (
+    NewTurbines,
+    building,
+    marginal_cost_eur_mwh,
+    share_after_waiting,
+    value_of_building,
+)
 from geowind.strategy.old_turbines import OldTurbines, break_even_price_eur_mwh, lifetime_extension, value_of_running
 from geowind.strategy.outlook import Outlook
 from geowind.strategy.risk import Risk, RiskDraws
@@ -110,12 +116,12 @@ def expected_values(old, view):
 
 
 def enumerate_options(old, new, allowed, view):
-    """Every stop within 35 years, and every start within 25."""
+    """Every stop that is planned, and every start within 25 years."""
     e, funded = view.economics, int(max(old.funding.end[0] - YEAR, 0))
     last = math.inf if e.max_extension_years is None else funded + e.max_extension_years
     old_eur = expected_values(old, view)
     options = {(funded, None): old_eur[funded]}
-    for stop in range(int(min(35, last)) + 1):
+    for stop in range(int(min(max(e.lead_years + 25, 26) if e.waiting_delays_successors else 35, last)) + 1):
         if stop > funded:
             options[stop, None] = old_eur[stop]
         start = max(stop, e.lead_years)
@@ -125,7 +131,11 @@ def enumerate_options(old, new, allowed, view):
                 for turbine, fits in zip(new, allowed, strict=True)
                 if fits
             ]
-            options[stop, start] = old_eur[stop] + max(projects) / (1 + e.discount_rate) ** start
+            new_eur = max(projects) / (1 + e.discount_rate) ** start
+            if e.waiting_delays_successors:
+                real = (1 + e.inflation) / (1 + e.discount_rate)
+                new_eur *= (1 - real ** (25 - start + e.lead_years)) / (1 - real**25)
+            options[stop, start] = old_eur[stop] + new_eur
     return options, funded
 
 
@@ -355,3 +365,21 @@ def test_a_wake_costs_an_old_turbine_its_share_of_the_years_that_it_is_likely_to
     lost_until_eur = np.subtract(expected_values(old, view), expected_values(poorer, view)) / 0.1
     expected_eur = [lost_until_eur[6] - lost_until_eur[start] for start in range(7)]
     assert energy_value_eur(old, alone, view)[0, :8] == pytest.approx([*expected_eur, 0])
+
+
+def test_a_later_start_loses_what_an_endless_chain_of_like_turbines_would():
+    """In real terms each turbine is worth the same, so the chain is one every 25 years from the start on."""
+    figures = outlook().economics
+    real = 1.02 / (1 + figures.discount_rate)
+    starts = range(4, 26)
+    chains = [sum(real ** (start + 25 * number) for number in range(200)) for start in starts]
+    charged = [real**start * share_after_waiting(start, figures) for start in starts]
+    assert np.diff(charged) == pytest.approx(np.diff(chains))
+    assert charged[0] == pytest.approx(real**4)
+
+
+def test_a_later_start_is_charged_for_waiting_unless_the_preset_says_otherwise():
+    new = site()[1][0]
+    charged, free = (value_of_building(new, 9, outlook(waiting_delays_successors=on)) for on in (True, False))
+    real = 1.02 / 1.0494
+    assert charged == pytest.approx(free * (1 - real**20) / (1 - real**25))

@@ -141,7 +141,7 @@ class _Ground:
         screening = self.siting.earliest
         blocked: Bools = screening.broken[rows] & screening.bans
         kinds = np.array([rule.kind for rule in screening.rules])
-        closed = {kind: blocked[..., kinds == kind].any(axis=2).all(axis=1).mean() for kind in kinds.tolist()}
+        closed = {kind: np.all(blocked[..., kinds == kind].any(axis=2), axis=1).mean() for kind in kinds.tolist()}
         return {kind: float(share) for kind, share in closed.items()}
 
     def turbines(self, rows: Ints, candidate: Ints, free_from: Ints) -> pd.DataFrame:

@@ -105,7 +105,7 @@ def _areas(
     def total(rows: pd.DataFrame, values: Any = 1) -> Floats:
         """By area. An unknown value leaves its area's sum unknown."""
         weights = np.broadcast_to(np.asarray(values, dtype=float), len(rows))
-        return np.bincount(rows["area"].to_numpy() + 1, weights, plan.names.size + 1)[1:]
+        return np.bincount(rows["area"].to_numpy() + 1, weights, plan.names.size + 1)[1:].astype(float)
 
     def mw(rows: pd.DataFrame) -> Floats:
         return total(rows, rows["rated_kw"]) / 1000
