@@ -47,13 +47,19 @@ def money(amount: float, currency: str, say: Language = ENGLISH) -> str:
 
 def headline(totals: dict[str, Any], last_year: int, say: Language) -> str:
     count = {name: group["turbines"] for name, group in totals["strategies"].items()}
-    return say(
+    permitted = totals["known_successors"]
+    sentence = say(
         "Of {all}, it pays to repower {repowered} by {year}, to keep {kept} running and to shut down {shut}.",
         all=say.counted(totals["turbines"], "turbine"),
         year=last_year,
-        repowered=say.number(count["repower"] + count["extend_then_repower"]),
+        repowered=say.number(count["repower"] + count["extend_then_repower"] - permitted),
         kept=say.number(count["extend"] + count["funded"]),
         shut=say.number(count["shut_down"]),
+    )
+    return (
+        f"{sentence} {say('The other {n} have a permitted successor.', n=say.number(permitted))}"
+        if permitted
+        else sentence
     )
 
 
@@ -150,6 +156,8 @@ def describe_land(land: dict[str, Any], say: Language = ENGLISH) -> str:
         lines.append(say("For {km2} km² of that, a layer has no data.", km2=say.number(land["uncovered_km2"], 1)))
     if land.get("cell_m"):
         lines.append(say("Its outlines are traced on a lattice of {metres} m.", metres=say.number(land["cell_m"])))
+    if land.get("sampled_m"):
+        lines.append(say("This is estimated from points {metres} m apart.", metres=say.number(land["sampled_m"])))
     if pd.notna(land["target_share"]):
         lines.append(say("The state's target for wind areas is {share}.", share=say.share(land["target_share"], 1)))
     return " ".join(lines)

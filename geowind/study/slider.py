@@ -12,10 +12,12 @@ from geowind.report.leaflet import Backdrop
 from geowind.report.map import ALWAYS, IF_FAR_ENOUGH, NEVER, MapSetting, Measured, SliderStep, draw_map
 from geowind.report.plan_map import PlanMap
 from geowind.siting.frame import surroundings
+from geowind.siting.land.land import Land
 from geowind.siting.noise_contours import noise_contours
 from geowind.siting.rules import SETTLEMENT_KINDS, WIND_AREA, whole_metres
 from geowind.siting.screening import Siting
 from geowind.study.homes import HOME_REACH_M
+from geowind.study.inputs import Inputs
 from geowind.study.receptors import Comparison
 from geowind.study.stages.decision import Decider, Decision
 from geowind.study.summary import totals_of
@@ -29,6 +31,7 @@ TIP_HEIGHTS = (2, 5, 10)
 def make_map(
     decider: Decider,
     own: Decision,
+    open_land: Land,
     land: Mapping[str, gpd.GeoDataFrame],
     homes: Comparison | None,
     plan: WindAreas | None,
@@ -37,8 +40,7 @@ def make_map(
     inputs = decider.inputs
     say = inputs.settings.say
     surveys = own.siting.surveys
-    given = [kind for kind, found in surveys.items() if kind in inputs.layers.kinds or (found.covered_m >= 0).any()]
-    slid = next((kind for kind in SETTLEMENT_KINDS if kind in given), None)
+    slid = settlement_kind(inputs, own.siting)
     measured = {
         kind: Measured(whole_metres(found.distance_m), found.covered_m)
         for kind, found in surveys.items()
@@ -46,11 +48,18 @@ def make_map(
     }
     layers = {kind: found.shapes for kind, found in inputs.layers.kinds.items() if kind != WIND_AREA}
     backdrop = Backdrop(inputs.region, inputs.boundaries(own.turbines), layers)
-    others = _slider(decider, own.siting, slid) if slid and inputs.settings.map.slider else ()
+    others = _slider(decider, own.siting, open_land, slid) if slid and inputs.settings.map.slider else ()
     noise = _noise_map(homes, own) if homes and len(homes.receptors) else None
     areas = PlanMap(plan.areas, plan.turbines) if plan else None
     setting = MapSetting(summary, backdrop, land, measured, inputs.layers.reach_m, slid, say, noise, areas)
-    return draw_map(_step(own, say("The study's rule"), ()), others, setting)
+    return draw_map(_step(own, summary["totals"]["land"], say("The study's rule"), ()), others, setting)
+
+
+def settlement_kind(inputs: Inputs, siting: Siting) -> str | None:
+    """The kind that a bare settlement distance is kept from, if the study knows any."""
+    surveys = siting.surveys
+    given = [kind for kind, found in surveys.items() if kind in inputs.layers.kinds or (found.covered_m >= 0).any()]
+    return next((kind for kind in SETTLEMENT_KINDS if kind in given), None)
 
 
 def _noise_map(homes: Comparison, own: Decision) -> NoiseMap:
@@ -63,7 +72,7 @@ def _noise_map(homes: Comparison, own: Decision) -> NoiseMap:
     return NoiseMap(homes.receptors, contours)
 
 
-def _slider(decider: Decider, siting: Siting, kind: str) -> Iterator[SliderStep]:
+def _slider(decider: Decider, siting: Siting, land: Land, kind: str) -> Iterator[SliderStep]:
     say = decider.inputs.settings.say
     tips_m = sorted({turbine.tip_height_m for turbine in siting.candidates})
     steps: list[tuple[str, str, tuple[float, ...], bool]] = [
@@ -74,15 +83,23 @@ def _slider(decider: Decider, siting: Siting, kind: str) -> Iterator[SliderStep]
         ),
     ]
     decisions = decider.decide_each([siting.keeping(kind, rule) for rule, *_ in steps], "Slider")
+    sampled = land.sampled()
     for decision, (_, label, metres, in_tip_heights) in zip(decisions, steps, strict=True):
-        yield _step(decision, label, metres, in_tip_heights)
+        figures = sampled.figures(decision.siting, varied=kind) | {"sampled_m": sampled.cell_m}
+        yield _step(decision, figures, label, metres, in_tip_heights)
 
 
-def _step(decision: Decision, label: str, distances_m: tuple[float, ...], in_tip_heights: bool = False) -> SliderStep:
+def _step(
+    decision: Decision,
+    land: Mapping[str, Any],
+    label: str,
+    distances_m: tuple[float, ...],
+    in_tip_heights: bool = False,
+) -> SliderStep:
     siting = decision.siting
     leeway = {kind: _leeway(siting, kind) for kind in siting.surveys if kind != WIND_AREA}
     tables = (decision.turbines, decision.new_turbines, decision.totals_by_year, decision.totals_by_area)
-    return SliderStep(label, distances_m, in_tip_heights, *tables, totals_of(decision), leeway)
+    return SliderStep(label, distances_m, in_tip_heights, *tables, totals_of(decision) | {"land": land}, leeway)
 
 
 def _leeway(siting: Siting, kind: str) -> Ints:
