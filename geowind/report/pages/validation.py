@@ -75,7 +75,7 @@ def _verdict(errors: Mapping[str, Any], prefix: str, say: Language) -> str:
 
 
 def _share(value: float | None, say: Language, sign: str = "") -> str:
-    return say("none") if pd.isna(value) else say.formatted(f"{{:{sign}.1%}}", value)
+    return say("none") if pd.isna(value) else say.formatted(f"{{:{sign}z.1%}}", value)
 
 
 def _worded(title: str, names: pd.Series, table: pd.DataFrame, say: Language) -> pd.DataFrame:
