@@ -6,6 +6,7 @@ that fails is tried again on repaired shapes, and at last on a fine grid, where 
 """
 
 from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 import shapely
@@ -16,7 +17,7 @@ from geowind.units import Shapes
 # The grid keeps so many digits of the largest coordinate: a tenth of a millimetre or less, in metres or in degrees.
 _GRID_DIGITS = 11
 
-Geometries = Geometry | Sequence[Geometry] | Shapes
+Geometries: TypeAlias = Geometry | Sequence[Geometry] | Shapes
 
 
 def union(shapes: Geometries) -> MultiPolygon:

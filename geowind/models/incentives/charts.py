@@ -41,7 +41,8 @@ def factors(sites: pd.DataFrame, curve: pd.DataFrame, say: Language) -> Figure:
 def costs(summary: dict[str, Any], sites: pd.DataFrame, say: Language) -> Figure:
     figure, axes = chart(say("Capacity factor, %"), say("Marginal cost, EUR/MWh"), say=say)
     _dots(axes, 100 * sites["capacity_factor"], sites["marginal_cost_eur_mwh"], SKY, say("Eligible sites"), size=4)
-    along = np.linspace(*summary["fit"]["range"], 100)
+    low, high = summary["fit"]["range"]
+    along = np.linspace(low, high, 100)
     fitted = np.polyval(summary["fit"]["coefficients"][::-1], along)
     axes.plot(100 * along, fitted, color="#222", linewidth=1.2, label=say("Fitted curve"))
     legend(axes)

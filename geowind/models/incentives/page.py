@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from geowind.inputs.rule_sets import read_kinds
 from geowind.language import Language
 from geowind.models.incentives import charts
 from geowind.models.incentives.charts import SCHEME_LABELS
@@ -236,5 +237,8 @@ def _fit(summary: dict[str, Any], sites: pd.DataFrame, say: Language) -> Part:
 
 
 def _without_keys(sentence: str) -> str:
-    """Kinds of layers as words. The name of a setting or a file, which holds a dot, stays as the user must type it."""
-    return re.sub(r"(?<![\w./\"-])[a-z]+(_[a-z]+)+(?![\w/\"-]|\.\w)", lambda key: key[0].replace("_", " "), sentence)
+    """Kinds of layers as words. In a setting or a file's name, they stay as the user must type them."""
+    for kind in read_kinds():
+        words = re.sub(r"_|(?<=[a-z])(?=\d)", " ", kind)
+        sentence = re.sub(rf"(?<![\w./\"-]){kind}(?![\w/\"-]|\.\w)", words, sentence)
+    return sentence
