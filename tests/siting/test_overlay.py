@@ -56,6 +56,13 @@ def test_each_zone_alone_closes_the_cells_that_no_other_has(zones, degrees):
         assert alone[str(at)] == cells_of(len(cells.difference(*others)))
 
 
+def test_an_empty_zone_beside_one_with_a_collapsed_sliver_closes_nothing():
+    """Where a draft plan's edges meet those of the zones, their union holds such a line. GEOS alone fails on this."""
+    draft = shapely.GeometryCollection([shapely.box(0, 0, 2, 1), shapely.LineString([(2, 0), (3, 0)])])
+    zones = {"residential": shapely.box(0, 0, 1, 1), "weather_radar": shapely.MultiPolygon(), "wind_area": draft}
+    assert closed_by_one(zones) == {"residential": 0, "weather_radar": 0, "wind_area": 1}
+
+
 def test_a_cut_of_an_invalid_shape_is_made_on_its_repair():
     assert overlay.intersection(BOW_TIE, shapely.box(0, 0, 1.5, 2)).area == pytest.approx(1.25)
     assert overlay.repaired(shapely.MultiPolygon([shapely.box(0, 0, 2, 1), shapely.box(1, 0, 3, 1)])).area == 3
