@@ -68,5 +68,6 @@ def area_km2(shape: shapely.Geometry) -> float:
 
 def write_area(shape: shapely.Geometry, target: Path) -> Path:
     with writing(target) as draft:
-        gpd.GeoDataFrame(geometry=[shape], crs=WGS84).to_file(draft, layer=target.stem)
+        # Version 1.2 opens without a warning in older QGIS releases.
+        gpd.GeoDataFrame(geometry=[shape], crs=WGS84).to_file(draft, layer=target.stem, VERSION="1.2")
     return target

@@ -83,7 +83,9 @@ def form(algorithm, parameters=None):
         "labels": {field.name(): field.description() for field in fields},
         "defaults": {field.name(): field.defaultValue() for field in fields},
         "options": {field.name(): field.options() for field in fields if field.type() == "enum"},
-        "accepts": chosen.checkParameterValues(parameters or {}, core.QgsProcessingContext())[0],
+        "accepts": chosen.checkParameterValues(
+            {"OUTPUT": "TEMPORARY_OUTPUT"} | (parameters or {}), core.QgsProcessingContext()
+        )[0],
     }
 
 

@@ -75,13 +75,14 @@ def test_a_german_planner_gets_the_decision_and_a_study_that_can_be_moved(qgis, 
     settings = json.loads((out / "summary.json").read_text(encoding="utf-8"))["settings"]
     assert (settings["name"], settings["year"], settings["language"]) == ("Kreis", 2028, "de")
     assert (settings["economics"]["award_eur_mwh"], settings["economics"]["market_price_scenario"]) == (80, "high")
+    assert all(warning.startswith(("Warnung: ", "Hinweis: ")) for warning in done["warnings"])
     assert "Warnung: „Entwurf“ hat einen Filter oder eine Auswahl. Verwendete Objekte: 2." in done["warnings"]
 
     layers, german = done["layers"], translations("de")
     assert len(layers) == len(set(pyogrio.list_layers(out / "results.gpkg")[:, 0]) - {"layer_styles"})
     assert layers["Anlagen"]["drawn"] == [german[STRATEGY_LABELS[strategy]] for strategy in turbines["strategy"]]
     assert len(layers["Windenergiegebiete"]["drawn"]) == 2
-    for title in ("Neuanlagen", "Mögliche Anlagen in den Windenergiegebieten", "Nächtlicher Schall an Wohnhäusern"):
+    for title in ("Neuanlagen", "Weitere Anlagen in den Gebieten", "Nächtlicher Schall an Wohnhäusern"):
         assert layers[title]["drawn"]
         assert None not in layers[title]["drawn"]
 
@@ -98,7 +99,7 @@ def test_whatever_was_written_is_loaded_and_no_study_is_overwritten(qgis, stand_
     own.write_text("mine")
     era5(hours=24).to_netcdf(tmp_path / "era5.nc")
     entered |= {"WIND": tmp_path / "era5.nc", "ATLAS_HEIGHT": 100, "ATLAS_IS_GWA4": True, "TITLE": 'Plan "B" \\ Süd'}
-    entered |= {"MUNICIPALITIES": write_shapes(tmp_path / "gem.gpkg", [box(0, 0, 9, 9)], Ort="Lorup")}
+    entered |= {"MUNICIPALITIES": write_shapes(tmp_path / "gem.gpkg", [box(0, 0, 9, 9)], Ort=["Lorup"])}
     done = qgis("run", algorithm="decide", parameters=entered | {"MUNICIPALITY_FIELD": "Ort", "MAX_TIP_HEIGHT": 200})
     assert list(done["layers"]) == ["Turbines", "Later points", "Farms"], done["error"]
     assert "OUTPUT_RECEPTORS" not in done["outputs"]

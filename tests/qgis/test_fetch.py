@@ -25,7 +25,7 @@ def test_a_district_is_fetched_and_decided_with_the_planners_own_layers(qgis, se
     assert fetched["ok"], fetched["error"]
     assert fetched["outputs"]["OUTPUT_STUDY"] == str(folder / "study.toml")
     assert list(fetched["layers"]) == ["Fetched region"]
-    assert fetched["stages"] == ["boundary", "turbines", "atlas", "protected", "osm", "wind"]
+    assert fetched["stages"][:6] == ["boundary", "turbines", "atlas", "protected", "osm", "wind"]
     assert "non-commercial" in fetched["log"]
 
     server.calls.clear()

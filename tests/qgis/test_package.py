@@ -11,6 +11,7 @@ from packaging.requirements import Requirement
 import geowind
 from geowind.inputs.files import PACKAGE
 from geowind.qgis.package import build_plugin
+from tests.phrases import in_the_code, translations
 
 
 def test_the_zip_holds_one_plugin_of_this_version(plugin_zip):
@@ -47,3 +48,12 @@ def test_the_wheel_asks_for_the_projects_libraries_and_never_for_geowind(plugin_
     assert "geowind" not in {library.name for library in asked}
     assert "geowind/layers/rules/federal.toml" in names
     assert not any("__pycache__" in name for name in names)
+
+
+def test_the_remedies_that_the_plugin_rewords_are_those_of_geowinds_warnings():
+    german = translations("de")
+    own = [message for message, files in in_the_code().items() if files[0].parts[-2:] == ("plugin", "remedies.py")]
+    replaced = [message for message in own if "pick " not in message.lower()]
+    assert replaced
+    for remedy in replaced:
+        assert any(remedy in whole and german[remedy] in german[whole] for whole in german.keys() - {remedy}), remedy

@@ -76,7 +76,8 @@ class PluginJob:
         if progress := re.fullmatch(r"Progress: (\d+) (.+)", line):
             self._advance(progress[2], int(progress[1]))
         elif line.startswith(("Warning: ", "Note: ")):
-            self._feedback.pushWarning(line)
+            lead, _, notice = line.partition(": ")
+            self._feedback.pushWarning(f"{say(lead)}: {notice}")
         elif line:
             self._remarks.append(line)
 

@@ -12,6 +12,7 @@ from .export import Picked, pick
 from .form import BY_STATE, SLOTS
 from .job import PluginJob
 from .obstacles import OTHER, WIND_AREA, Obstacle, own_kind
+from .remedies import REMEDIES
 from .words import say, translatable
 
 _COLUMNS = {
@@ -20,22 +21,6 @@ _COLUMNS = {
     "hub_height_m": "HUB_FIELD",
     "rotor_diameter_m": "ROTOR_FIELD",
     "commissioned": "COMMISSIONED_FIELD",
-}
-# geowind's remedies name keys of a study file, which the user of these dialogs never sees.
-_REMEDIES = {
-    'Call the column "rated_kw", or name it in the study: columns = { rated_kw = "its header" }.': translatable(
-        "Pick the field with the rated power under the advanced parameters."
-    ),
-    "Check its crs, or set coverage if it is complete": translatable(
-        "Check its coordinate system, or pick a region that it covers"
-    ),
-    "Set coverage if it is not": translatable("Pick a smaller region if it is not"),
-    "Check year, region.where and fleet.crs": translatable("Check the year, the region and the coordinate systems"),
-    "limit the study with [region]": translatable("pick a region"),
-    "Add a wind_area layer, and state its coverage": translatable("Pick the wind areas, and the region of their plan"),
-    "say in boundaries.name which column names the areas": translatable(
-        "pick the field that names the municipalities under the advanced parameters"
-    ),
 }
 
 
@@ -72,7 +57,7 @@ class ProjectAlgorithm(Algorithm):
     def save_layers(self, job: PluginJob, folder: Path, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         """Write what `read_layers` found, and return the study's keys for it."""
         job.aliases[f"{folder / 'study.toml'}: "] = ""
-        job.aliases.update({words: say(remedy) for words, remedy in _REMEDIES.items()})
+        job.aliases.update(REMEDIES)
         study: dict[str, Any] = {"layers": []}
         if self._turbines:
             fleet = save_layer(self._turbines, folder / "turbines.gpkg", True, job, feedback)
@@ -112,7 +97,7 @@ def save_layer(
                 'Warning: "{layer}" has a filter or a selection. Features used: {count}.', layer=layer.name, count=count
             )
         )
-    job.aliases.update({str(file): say('The layer "{layer}"', layer=layer.name), file.name: f'"{layer.name}"'})
+    job.aliases.update({str(file): f'The layer "{layer.name}"', file.name: f'"{layer.name}"'})
     return {"path": file.name}
 
 

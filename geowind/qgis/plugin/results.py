@@ -44,7 +44,7 @@ DECISION_STAGES = (
 DECISION_RESULTS = (
     Result("results.gpkg", "turbines", translatable("Turbines")),
     Result("results.gpkg", "new_turbines", translatable("New turbines")),
-    Result("results.gpkg", "area_turbines", translatable("Turbines that fit into the wind areas")),
+    Result("results.gpkg", "area_turbines", translatable("Further turbines in the wind areas")),
     Result("results.gpkg", "receptors", translatable("Night noise at homes")),
     Result("results.gpkg", "wind_areas", translatable("Wind areas")),
     Result("results.gpkg", "farms", translatable("Farms")),
