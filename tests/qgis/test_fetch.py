@@ -29,7 +29,7 @@ def test_a_district_is_fetched_and_decided_with_the_planners_own_layers(qgis, se
     assert "non-commercial" in fetched["log"]
 
     server.calls.clear()
-    area = write_shapes(tmp_path / "plan.gpkg", [shapely.box(7.40, 52.80, 7.405, 52.803)], name="Nord")
+    area = write_shapes(tmp_path / "plan.gpkg", [shapely.box(7.40, 52.80, 7.405, 52.803)], name=["Nord"])
     entered = {"DISTRICT": folder, "WIND_AREAS": area, "SETTLEMENT_DISTANCE": "200", "OUTPUT": tmp_path / "out"}
     entered |= {"REGION": write_shapes(tmp_path / "Teilplan.gpkg", [shapely.box(7.19, 52.59, 7.41, 52.81)])}
     done = qgis("run", algorithm="decide", parameters=entered | {"DRAWS": 20, "SLIDER": False})

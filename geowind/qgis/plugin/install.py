@@ -64,8 +64,7 @@ class InstallProgram(ToolboxEntry):
                 _InstallJob((), feedback).call(command)
                 feedback.setProgress(100 * done / len(steps))
         except QgsProcessingException:
-            if not environment.is_ready():
-                shutil.rmtree(environment.folder(), ignore_errors=True)
+            shutil.rmtree(environment.folder(), ignore_errors=True)
             raise
         environment.mark_ready()
         feedback.pushInfo(say("geowind is installed in {folder}.", folder=environment.folder()))

@@ -36,6 +36,7 @@ DECISION_STAGES = (
     translatable("Distances"),
     translatable("Wind"),
     translatable("Repowering"),
+    translatable("Wind areas"),
     translatable("Break-even"),
     translatable("Sensitivity"),
     translatable("Slider"),
