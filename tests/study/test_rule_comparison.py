@@ -159,6 +159,6 @@ def test_the_command_writes_the_usual_rules_on_a_german_page(tmp_path):
     page = (out / "report.html").read_text(encoding="utf-8")
     words = re.sub(r"(?s)<style>.*</style>|<[^>]*>", " ", page)
     assert '<html lang="de">' in page
-    assert "1.000 m" in words
+    assert "1.000\N{NO-BREAK SPACE}m" in words
     assert read_language("de")("not assessed") in words
     assert re.findall(r"\b(?:the|and|of|is|rule|pays)\b", words) == []

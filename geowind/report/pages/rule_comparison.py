@@ -1,5 +1,6 @@
 """The page of `geowind compare-rules`: what each rule leaves, and what it costs against the mildest."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,7 +29,8 @@ def rule_comparison_page(
     summary: dict[str, Any], table: pd.DataFrame, rules: Sequence[tuple[Text, str]], say: Language
 ) -> Page:
     """`rules` are each row's title, and the kind whose distance it sets. The summary's warnings are still notices."""
-    rows = table.assign(title=[say(title) for title, _ in rules]).set_index("rule")
+    titles = [re.sub(r"(?<=\d) (?=m$)", "\N{NO-BREAK SPACE}", say(title)) for title, _ in rules]
+    rows = table.assign(title=titles).set_index("rule")
     mildest = rows.loc[summary["mildest"]]
     strictest = rows.loc[summary["strictest"]]
     year = summary["horizon_year"]
@@ -129,8 +131,8 @@ def _chart(rows: pd.DataFrame, year: int, say: Language) -> Figure:
         axes.hlines(y, rows[ends].min(axis=1), rows[ends].max(axis=1), color=colour, linewidth=2)
         axes.plot(rows[middle], y, marker, color=colour, markersize=5, clip_on=False)
         axes.plot([], [], f"{marker}-", color=colour, markersize=5, linewidth=2, label=label)
-    for y, title in enumerate(rows["title"]):
-        label = axes.text(0, y - 0.29, f" {literal(title)}", fontsize=9.5, fontweight="bold", clip_on=True)
+    for row, title in enumerate(rows["title"]):
+        label = axes.text(0, row - 0.29, f" {literal(title)}", fontsize=9.5, fontweight="bold", clip_on=True)
         label.set_in_layout(False)
     axes.set_yticks([])
     axes.set_ylim(len(rows) - 0.6, -0.65)
@@ -158,7 +160,7 @@ def _figures(rows: pd.DataFrame, summary: dict[str, Any], say: Language) -> pd.D
         say("Likely, MW"): megawatts("likely_new_mw"),
         say("in eight of ten cases"): [_span(ends, say) for _, ends in likely_ends.iterrows()],
         say("{homes}, today", homes=homes): counted("homes_above_40_db_today"),
-        say("The same in {year}", year=year): counted("homes_above_40_db_after"),
+        say("Above 40 dB(A) in {year}", year=year): counted("homes_above_40_db_after"),
     }
     return _by_rule(lines, rows, say("Rule"))
 

@@ -172,6 +172,6 @@ def _rule_notices(decider: Decider, rules: Sequence[ComparedRule], decisions: Se
         for notice in dict.fromkeys(found):
             if notice.code != "capacity_is_potential":  # it speaks of the map, and the page has its own words
                 holds_under.setdefault(notice, []).append(rule.title)
-    for notice, titles in holds_under.items():
+    for notice, titles in sorted(holds_under.items(), key=lambda item: item[0].code):
         named = text("{rules}: {remark}", rules=Series(tuple(titles), "; "), remark=notice)
         yield notice if len(titles) == len(rules) else replace(notice, message=named.message, values=named.values)
