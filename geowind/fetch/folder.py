@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 from geowind.errors import InputError
 from geowind.fetch.download import write_text
 from geowind.fetch.plan import Credit
+from geowind.inputs.credits import RECEIPT
 
 Record = TypeVar("Record", bound=BaseModel)
 
@@ -52,7 +53,7 @@ class Folder:
         home = self.data / source
         if not any(home.glob("*")):
             return None
-        receipt = _read(Receipt, home / "receipt.json")
+        receipt = _read(Receipt, home / RECEIPT)
         if receipt is None:
             raise InputError(f"{home} holds files that were not fetched. Move them away, or fetch into another folder.")
         if lost := [name for name in receipt.files if not (home / name).exists()]:
@@ -69,7 +70,7 @@ class Folder:
         )
         for leftover in set(scratch.iterdir()) - set(files):
             leftover.unlink()
-        write_text(scratch / "receipt.json", receipt.model_dump_json(indent=2))
+        write_text(scratch / RECEIPT, receipt.model_dump_json(indent=2))
         if (home := self.data / source).exists():
             home.rmdir()
         scratch.replace(home)

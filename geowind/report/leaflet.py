@@ -72,7 +72,7 @@ def leaflet_page(
         "say": say,
         "data": pack(data | frame | drawn),
         "libraries": asset(Path(leaflet.BASE_DIR, "leaflet.js")),
-        "style": asset(Path(leaflet.BASE_DIR, "leaflet.css")) + asset("map.css"),
+        "style": asset(Path(leaflet.BASE_DIR, "leaflet.css")) + asset("map.css") + asset("handout.css"),
         "script": "".join(map(asset, _SHARED_SCRIPTS)) + "".join(asset(assets / script) for script in scripts),
     }
     page: Any = canvas.get_root()

@@ -1,7 +1,7 @@
 """`map.html`. Every verdict and every sentence on it is made here; its scripts only draw."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -13,6 +13,7 @@ import pandas as pd
 from geowind.language import Language
 from geowind.report import card, colours, wording
 from geowind.report.answers import answers, describe_likely, describe_permitted
+from geowind.report.handouts import handout_data
 from geowind.report.homes import NoiseMap, homes_data, homes_key
 from geowind.report.leaflet import Backdrop, leaflet_page
 from geowind.report.packing import Changes, Phrases, pack
@@ -22,7 +23,8 @@ from geowind.report.views import GREY, PALE_BLUE, View, views
 from geowind.report.wind_areas import describe_plan
 from geowind.units import Floats, Ints
 
-SCRIPTS = ("card.js", "charts.js", "search.js", "laboratory.js", "areas.js", "homes.js", "plan.js", "map.js")
+SCRIPTS = ("card.js", "charts.js", "search.js", "laboratory.js", "areas.js", "homes.js", "plan.js")
+HANDOUT_SCRIPTS = ("handout-map.js", "handout.js", "handouts.js")
 # Cards are unpacked a page at a time, on a click.
 CARDS_PER_PAGE = 1000
 # A reason is stored as clauses, most of which many turbines share.
@@ -39,6 +41,7 @@ _AREA_FIGURES = {
     "gwh_before": 10,
     "gwh_after": 10,
     "dismantled": 1,
+    "built": 1,
     "buildable_mw": 10,
     "built_mw": 10,
     **{f"likely_{name}{ending}": 10 for name in ("new_mw", "gone") for ending in _WITH_RANGE},
@@ -57,6 +60,8 @@ class SliderStep:
     new_turbines: gpd.GeoDataFrame
     by_year: pd.DataFrame
     by_area: pd.DataFrame
+    by_farm: pd.DataFrame
+    """The same figures as by area, indexed by farm."""
     totals: dict[str, Any]
     leeway: Mapping[str, Ints]
     """By kind: whether each spot could take a new turbine if that kind's distance were another."""
@@ -83,6 +88,8 @@ class MapSetting:
     say: Language
     noise: NoiseMap | None
     plan: PlanMap | None
+    credits: Sequence[str]
+    """Of the inputs that were fetched."""
 
 
 def draw_map(own: SliderStep, others: Iterable[SliderStep], setting: MapSetting) -> str:
@@ -93,11 +100,14 @@ def draw_map(own: SliderStep, others: Iterable[SliderStep], setting: MapSetting)
     shown = views(turbines, years, setting.slid, say)
     lasting = _numbers(card.lasting_cells(turbines, say), phrases)
     steps = [_Encoded.of(step, shown, phrases, say) for step in chain([own], others)]
+    areas, area_data = _areas([step.by_area for step in steps])
+    farms = pd.Index(turbines["farm"].unique())
     data: dict[str, Any] = {
         "turbines": points(turbines["lon"], turbines["lat"])
         | {
             "id": Changes(lasting["title"]),
             "farms": [Changes(phrases.numbers(turbines[name])) for name in ("farm", "farm_name")],
+            "ratedKw": np.rint(turbines["rated_kw"].to_numpy()),
         },
         "steps": [step.told for step in steps],
         "columns": _along([step.columns for step in steps], slice(None)),
@@ -105,10 +115,12 @@ def draw_map(own: SliderStep, others: Iterable[SliderStep], setting: MapSetting)
             key: {name: getattr(view, name) for name in ("title", "labels", "colours")} for key, view in shown.items()
         },
         "new": _new_turbines([step.new for step in steps]),
-        "areas": _areas([step.by_area for step in steps]),
+        "areas": area_data,
+        "farms": {"names": Changes(phrases.numbers(farms)), **_figures([step.by_farm for step in steps], farms)},
+        "handouts": handout_data(turbines, areas, setting.backdrop, setting.summary, setting.credits, say),
         "measured": {kind: _whole(found, setting.reach_m) for kind, found in setting.measured.items()},
         "homes": homes_data(setting.noise, say) if setting.noise else None,
-        "plan": plan_data(setting.plan, years[-1], say) if setting.plan else None,
+        "plan": plan_data(setting.plan, turbines, years[-1], say) if setting.plan else None,
         "slid": setting.slid,
         "years": list(years),
         "cardsPerPage": CARDS_PER_PAGE,
@@ -129,7 +141,7 @@ def draw_map(own: SliderStep, others: Iterable[SliderStep], setting: MapSetting)
         overlays |= setting.noise.contours
     return leaflet_page(
         "map",
-        SCRIPTS,
+        (*SCRIPTS, *HANDOUT_SCRIPTS, "map.js"),
         np.append(turbines.geometry, own.new_turbines.geometry),
         setting.backdrop,
         overlays | {"land": setting.land["available_land"].geometry.to_numpy()},
@@ -161,6 +173,7 @@ class _Encoded:
     cells: dict[str, Ints]
     new: pd.DataFrame
     by_area: pd.DataFrame
+    by_farm: pd.DataFrame
 
     @classmethod
     def of(cls, step: SliderStep, shown: Mapping[str, View], phrases: Phrases, say: Language) -> "_Encoded":
@@ -180,6 +193,7 @@ class _Encoded:
                 [say.number(g["turbines"]), say.number(g["rated_mw"], 1)] for g in totals["strategies"].values()
             ],
             "newMw": totals["new"]["rated_mw"],
+            "upperBound": totals["new"]["upper_bound"],
             "buildableMw": totals["buildable"]["rated_mw"],
             "course": {
                 "new": _course(step.by_year["new_mw"], step.by_year, "likely_new_mw"),
@@ -203,6 +217,7 @@ class _Encoded:
             _numbers(card.decided_cells(turbines, int(step.by_year["year"].iloc[0]), say), phrases),
             pd.DataFrame(drawn),
             step.by_area,
+            step.by_farm[list(_AREA_FIGURES)],
         )
 
 
@@ -233,19 +248,25 @@ def _new_turbines(steps: list[pd.DataFrame]) -> dict[str, Any]:
     return {name: cells.pop(name) for name in ("x", "y", "parent", "step")} | {"cells": cells}
 
 
-def _areas(steps: list[pd.DataFrame]) -> dict[str, Any]:
-    """With tenths of MW and GWh. A fleet without municipalities has no areas to show."""
+def _areas(steps: list[pd.DataFrame]) -> tuple[pd.Index, dict[str, Any]]:
+    """Their names and keys, and what the page needs. A fleet without municipalities has no areas to show."""
     tables = [table[table["area"] != "unknown"].set_index(["area", "key"]) for table in steps]
     areas = pd.concat(tables).groupby(["area", "key"])[["lon", "lat"]].first()
+    names = {
+        "names": areas.index.get_level_values("area").tolist(),
+        "keys": areas.index.get_level_values("key").tolist(),
+    }
+    return areas.index, names | points(areas["lon"], areas["lat"]) | _figures(tables, areas.index)
+
+
+def _figures(steps: list[pd.DataFrame], rows: pd.Index) -> dict[str, Changes]:
+    """Those of municipalities or farms, with tenths of MW and GWh."""
+    tables = (table[list(_AREA_FIGURES)].reindex(rows, fill_value=0) for table in steps)
     figures = [
-        {
-            name: np.rint(scale * table[name].reindex(areas.index, fill_value=0).to_numpy(dtype=float))
-            for name, scale in _AREA_FIGURES.items()
-        }
+        {name: np.rint(scale * table[name].to_numpy(dtype=float)) for name, scale in _AREA_FIGURES.items()}
         for table in tables
     ]
-    names = areas.index.get_level_values("area").tolist()
-    return {"names": names, **points(areas["lon"], areas["lat"]), **_along(figures, slice(None))}
+    return _along(figures, slice(None))
 
 
 def _whole(found: Measured, reach_m: float) -> dict[str, Any]:
@@ -272,6 +293,7 @@ def _words(say: Language) -> dict[str, Any]:
         "newMw": say("New MW"),
         "gone": say("Turbines gone"),
         "inEightOfTen": say("in eight of ten cases"),
+        "strategyHead": [say("Best strategy"), say("Turbines"), say("MW today")],
         "asPays": say("If owners do what pays"),
         "areaRows": [say("Turbines"), "MW", say("GWh a year")],
         "typed": {

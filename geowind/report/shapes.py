@@ -23,6 +23,19 @@ def points(lon: Floats, lat: Floats) -> dict[str, Changes]:
     return dict(zip("xy", map(Changes, pixels(lon, lat)), strict=True))
 
 
+def outlines(shapes: Shapes, most_vertices: int = MOST_VERTICES) -> dict[str, Any]:
+    """The `rings` of some areas, and `areaOfRing`, so that each area can be drawn alone."""
+    parts, of_part = shapely.get_parts(shapes, return_index=True)
+    polygons, of_polygon = shapely.get_parts(parts, return_index=True)
+    rings, of_ring = shapely.get_rings(shapely.orient_polygons(polygons), return_index=True)
+    rings = shapely.transform(rings, _mercator, interleaved=False)
+    for tolerance in 2.0 ** np.arange(1, 10):
+        rings = shapely.simplify(rings, tolerance)
+        if shapely.get_num_coordinates(rings).sum() <= most_vertices:
+            break
+    return {"rings": _unsorted_runs(rings), "areaOfRing": Changes(of_part[of_polygon[of_ring]])}
+
+
 def drawings(layers: Sequence[Shapes], most_vertices: int = MOST_VERTICES) -> list[dict[str, Any]]:
     """Each layer's `areas`, `lines` and `dots`, and whether it is `thinned` out. Small ones keep all their vertices."""
     vertices = [shapely.get_num_coordinates(layer).sum() for layer in layers]
@@ -68,7 +81,10 @@ def _largest(shapes: Shapes, count: int) -> Shapes:
 def _runs(shapes: Shapes) -> dict[str, Any]:
     """Sorted in bands from west to east, so that each shape starts near the end of the last."""
     west, south, _, _ = shapely.bounds(shapes).T
-    shapes = shapes[np.lexsort((west, south // 4096))]
+    return _unsorted_runs(shapes[np.lexsort((west, south // 4096))])
+
+
+def _unsorted_runs(shapes: Shapes) -> dict[str, Any]:
     x, y = np.rint(shapely.get_coordinates(shapes)).T
     return {"x": Changes(x), "y": Changes(y), "lengths": shapely.get_num_coordinates(shapes)}
 

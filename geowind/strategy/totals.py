@@ -12,6 +12,7 @@ from geowind.siting.boundaries import Boundaries
 from geowind.siting.frame import frames
 from geowind.strategy.layout.plan import Built
 from geowind.strategy.outlook import Outlook
+from geowind.strategy.stopping import STRATEGIES
 from geowind.units import WGS84, Bools, Floats, Ints
 from geowind.wind.energy import Yields
 from geowind.wind.losses import Curtailment
@@ -88,9 +89,14 @@ def by_year(turbines: pd.DataFrame, new: pd.DataFrame, course: Years) -> pd.Data
     )
 
 
+def farm_sums(turbines: pd.DataFrame, new: pd.DataFrame, course: Years) -> pd.DataFrame:
+    """What stands before and after, indexed by farm."""
+    return _before_and_after(np.append(turbines["farm"], new["farm"]), turbines, course).rename_axis("farm")
+
+
 def by_farm(turbines: pd.DataFrame, new: pd.DataFrame, course: Years) -> gpd.GeoDataFrame:
     farm = np.append(turbines["farm"], new["farm"])
-    table = _before_and_after(farm, turbines, course).rename_axis("farm")
+    table = farm_sums(turbines, new, course)
     old = turbines.groupby("farm")
     table["repowering_year"] = old["repowering_year"].min()
     table[["value_eur", "gain_eur"]] = old[["value_eur", "gain_eur"]].sum()
@@ -113,7 +119,19 @@ def by_area(turbines: pd.DataFrame, new: pd.DataFrame, course: Years, boundaries
     table = _before_and_after([names, keys], turbines, course).assign(**middles)
     by_part = _before_and_after([np.append(turbines["farm"], new["farm"]), names, keys], turbines, course)
     table["buildable_mw"] = _buildable_across_borders(by_part).groupby(level=[1, 2]).sum()
+    split = _by_strategy([names[: len(turbines)], keys[: len(turbines)]], turbines)
+    table[split.columns] = split.reindex(table.index, fill_value=0)
     return table.rename_axis(["area", "key"]).reset_index()
+
+
+def _by_strategy(group: list[np.ndarray], turbines: pd.DataFrame) -> pd.DataFrame:
+    """Today's turbines and their MW."""
+    columns = {}
+    for strategy in STRATEGIES:
+        chosen = (turbines["strategy"] == strategy).to_numpy()
+        columns[f"{strategy}_turbines"] = chosen
+        columns[f"{strategy}_mw"] = chosen * turbines["rated_kw"].to_numpy() / 1000
+    return pd.DataFrame(columns).groupby(group).sum()
 
 
 def _buildable_across_borders(by_part: pd.DataFrame) -> pd.Series:

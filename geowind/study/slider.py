@@ -5,7 +5,9 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
+from geowind.inputs.credits import credits_of
 from geowind.report.colours import CONTOUR_COLOURS
 from geowind.report.homes import NoiseMap
 from geowind.report.leaflet import Backdrop
@@ -15,6 +17,7 @@ from geowind.siting.frame import surroundings
 from geowind.siting.noise_contours import noise_contours
 from geowind.siting.rules import SETTLEMENT_KINDS, WIND_AREA, whole_metres
 from geowind.siting.screening import Siting
+from geowind.strategy.totals import farm_sums
 from geowind.study.homes import HOME_REACH_M
 from geowind.study.receptors import Comparison
 from geowind.study.stages.decision import Decider, Decision
@@ -49,7 +52,8 @@ def make_map(
     others = _slider(decider, own.siting, slid) if slid and inputs.settings.map.slider else ()
     noise = _noise_map(homes, own) if homes and len(homes.receptors) else None
     areas = PlanMap(plan.areas, plan.turbines) if plan else None
-    setting = MapSetting(summary, backdrop, land, measured, inputs.layers.reach_m, slid, say, noise, areas)
+    credits = credits_of([*inputs.file.named_files(), *inputs.wind.paths], say)
+    setting = MapSetting(summary, backdrop, land, measured, inputs.layers.reach_m, slid, say, noise, areas, credits)
     return draw_map(_step(own, say("The study's rule"), ()), others, setting)
 
 
@@ -82,7 +86,13 @@ def _step(decision: Decision, label: str, distances_m: tuple[float, ...], in_tip
     siting = decision.siting
     leeway = {kind: _leeway(siting, kind) for kind in siting.surveys if kind != WIND_AREA}
     tables = (decision.turbines, decision.new_turbines, decision.totals_by_year, decision.totals_by_area)
-    return SliderStep(label, distances_m, in_tip_heights, *tables, totals_of(decision), leeway)
+    return SliderStep(label, distances_m, in_tip_heights, *tables, _by_farm(decision), totals_of(decision), leeway)
+
+
+def _by_farm(decision: Decision) -> pd.DataFrame:
+    forecast = decision.forecast
+    likely = forecast.by_group(forecast.farm).set_axis(decision.turbines["farm"].unique())
+    return farm_sums(decision.turbines, decision.new_turbines, decision.course).join(likely)
 
 
 def _leeway(siting: Siting, kind: str) -> Ints:

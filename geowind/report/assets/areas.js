@@ -52,13 +52,13 @@ function offerZones(atlas, data, currentStep) {
 // Each municipality's capacity: a ring for today, a disc for the horizon.
 class Totals {
   constructor(atlas, data, currentNumber) {
-    Object.assign(this, { atlas, data, currentNumber, rows: [...data.areas.names.keys()] });
+    Object.assign(this, { atlas, data, rows: [...data.areas.names.keys()], figures: new Figures(data, data.areas, currentNumber) });
     this.most = Math.max(...["mw_before", "mw_after"].map((name) => data.areas[name].reduce((a, b) => Math.max(a, b), 1)));
     this.sheet = new Sheet((pen) => this.draw(pen), { level: 6 });
     if ($("totals")) atlas.switchable(this.sheet, $("totals"));
   }
 
-  figure = (name, row) => this.data.areas[name][this.currentNumber() * this.rows.length + row];
+  figure = (name, row) => this.figures.figure(name, row);
 
   radius(name, row) {
     const widest = Math.min(Math.max(2 ** (this.atlas.map.getZoom() - 4.5), 10), 46);
@@ -88,16 +88,29 @@ class Totals {
     const hit = this.rows.filter((row) => pixels(row) < 46 && pixels(row) < Math.max(this.radius("mw_before", row), this.radius("mw_after", row), 6));
     return hit.sort((a, b) => pixels(a) - pixels(b))[0] ?? -1;
   }
+}
 
-  card(row) {
-    const { areas, words, years } = this.data;
+// The figures of the municipalities or of the farms, at the slider's step.
+class Figures {
+  constructor(data, columns, currentNumber) {
+    Object.assign(this, { data, columns, currentNumber });
+  }
+
+  figure = (name, row) => this.columns[name][this.currentNumber() * this.columns.names.length + row];
+
+  card({ name, row, turbines }) {
+    const box = element("div", "", "turbine");
+    box.append(element("h2", name), this.answers(row), this.fleet(row), turbines.length ? strategyTable(this.data, turbines, this.currentNumber()) : "");
+    return box;
+  }
+
+  fleet(row) {
+    const { words, years } = this.data;
     const rows = ["turbines", "mw", "gwh"].map((name, at) => {
       const shown = (figure) => (at ? number(figure / 10, 1) : number(figure));
       return { cells: [words.areaRows[at], ...["before", "after"].map((when) => shown(this.figure(`${name}_${when}`, row)))] };
     });
-    const box = element("div", "", "turbine");
-    box.append(element("h2", areas.names[row]), this.answers(row), table([words.asPays, words.today, `${years.at(-1)}`], rows));
-    return box;
+    return table([words.asPays, words.today, `${years.at(-1)}`], rows);
   }
 
   answers(row) {
@@ -114,4 +127,15 @@ class Totals {
     result.rows[rows.length].className = "quiet";
     return result;
   }
+}
+
+// Some of today's turbines by their best strategy at a step. A strategy that none of them has is left out.
+function strategyTable({ turbines, columns, views, words }, rows, step) {
+  const { labels, colours } = views.strategy;
+  const groups = labels.map((_, strategy) => ({ strategy, own: rows.filter((row) => columns.strategy[step * turbines.x.length + row] === strategy) }));
+  const shown = groups.filter(({ own }) => own.length);
+  const mw = (own) => number(own.reduce((sum, row) => sum + turbines.ratedKw[row], 0) / 1000, 1);
+  const result = table(words.strategyHead, shown.map(({ strategy, own }) => ({ cells: [labels[strategy], number(own.length), mw(own)] })));
+  shown.forEach(({ strategy }, at) => result.tBodies[0].rows[at].cells[0].prepend(swatch(colours[strategy])));
+  return Object.assign(result, { className: "strategies" });
 }

@@ -28,7 +28,11 @@ class Atlas {
     map.createPane("land").style.zIndex = 150;
     map.getPane("land").append(land.canvas);
     this.switchable(tiles, $("tiles"));
-    new Sheet((pen) => this.drawBorders(pen), { level: 5 }).addTo(map);
+    const drawBordersAndPlaces = (pen) => {
+      this.drawBorders(pen);
+      this.drawPlaces(pen);
+    };
+    new Sheet(drawBordersAndPlaces, { level: 5 }).addTo(map);
     new ResizeObserver(() => map.invalidateSize({ animate: false })).observe(map.getContainer());
     this.followPrinting();
   }
@@ -98,7 +102,7 @@ class Atlas {
   }
 
   drawBorders(pen) {
-    const { region, borders, places } = this.data;
+    const { region, borders } = this.data;
     const outline = pen.path(region.areas);
     if (region.areas.lengths.length) {
       const outside = new Path2D(outline);
@@ -107,6 +111,10 @@ class Atlas {
     }
     pen.stroke(pen.path(borders.areas), "#7d868c", Math.min(Math.max((pen.zoom - 4) / 6, 0.3), 0.9), 0.5);
     pen.stroke(outline, "#4a5258", 1.3);
+  }
+
+  drawPlaces(pen) {
+    const { places } = this.data;
     if (pen.zoom >= 8 || places.names.length < 30) pen.labels(places, places.names, "11px system-ui, sans-serif", "#565e64");
   }
 
@@ -114,6 +122,8 @@ class Atlas {
   followPrinting() {
     let screen;
     addEventListener("beforeprint", () => {
+      screen = null;
+      if (document.documentElement.classList.contains("handout-ready")) return; // a sheet is printed instead
       screen = { centre: this.map.getCenter(), zoom: this.map.getZoom(), bounds: this.map.getBounds() };
       const whole = screen.bounds.contains(this.data.bounds);
       document.documentElement.classList.add("paper");
@@ -134,6 +144,7 @@ class Atlas {
       }
     });
     addEventListener("afterprint", () => {
+      if (!screen) return;
       document.documentElement.classList.remove("paper");
       for (const part of screen.closed) part.open = false;
       this.map.invalidateSize({ animate: false }).setView(screen.centre, screen.zoom, { animate: false });

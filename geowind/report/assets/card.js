@@ -1,12 +1,19 @@
 
+function namesUnder(cells, prefix) {
+  return Object.keys(cells).filter((name) => name.startsWith(`${prefix}.`)).sort();
+}
+
+function textsOf(cells, prefix) {
+  return namesUnder(cells, prefix).map((name) => cells[name]).filter(Boolean);
+}
+
 // Lays out the cells of report/card.py.
 function card(cells) {
-  const under = (prefix) => Object.keys(cells).filter((name) => name.startsWith(`${prefix}.`)).sort();
-  const texts = (prefix) => under(prefix).map((name) => cells[name]).filter(Boolean);
+  const texts = (prefix) => textsOf(cells, prefix);
 
   function tableOf(prefix) {
     const row = (name) => ({
-      cells: under(name).filter((cell) => !cell.endsWith(".mark")).map((cell) => cells[cell]),
+      cells: namesUnder(cells, name).filter((cell) => !cell.endsWith(".mark")).map((cell) => cells[cell]),
       marked: cells[`${name}.mark`],
     });
     const names = Object.keys(cells).filter((name) => name.startsWith(`${prefix}.`) && name.endsWith(".mark"));
@@ -33,18 +40,28 @@ class Cards {
   }
 
   async old(row, step) {
+    const [cells] = await this.cellsOf([row], step);
+    return card(cells);
+  }
+
+  // With the rows in rising order, each page is unpacked once.
+  async cellsOf(rows, step) {
     const { cardsPerPage, steps } = this.data;
-    const number = Math.floor(row / cardsPerPage);
-    if (!this.pages.has(number)) this.pages = new Map([[number, unpack(this.scripts[number])]]);
-    const page = await this.pages.get(number);
-    return this.laidOut(page, (step * page.title.length) / steps.length + (row % cardsPerPage));
+    const found = [];
+    for (const row of rows) {
+      const number = Math.floor(row / cardsPerPage);
+      if (!this.pages.has(number)) this.pages = new Map([[number, unpack(this.scripts[number])]]);
+      const page = await this.pages.get(number);
+      found.push(this.cells(page, (step * page.title.length) / steps.length + (row % cardsPerPage)));
+    }
+    return found;
   }
 
   new(row) {
-    return this.laidOut(this.data.new.cells, row);
+    return card(this.cells(this.data.new.cells, row));
   }
 
-  laidOut(columns, at) {
-    return card(Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, this.data.phrases[column[at]]])));
+  cells(columns, at) {
+    return Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, this.data.phrases[column[at]]]));
   }
 }

@@ -13,6 +13,7 @@ withMap((atlas, data) => {
   const totals = new Totals(atlas, data, () => state.step);
   const homes = data.homes && new Homes(atlas, data, () => state.step);
   const windAreas = data.plan && new WindAreas(atlas, data, () => state.step);
+  const handouts = new Handouts(atlas, data, cards, () => state.step);
   const marks = new Sheet(drawTurbines, { level: 7 });
   const followSlider = offerSlider(data, (step) => step !== state.step && showStep(step));
 
@@ -91,19 +92,31 @@ withMap((atlas, data) => {
   }
 
   // `content` is asked again at each step; without a content for the step, the popup closes.
-  async function open(points, row, content) {
-    state.open = { popup: atlas.popup(atlas.position(points, row), await content()), content };
+  // While it is open, printing gives the sheet of its `subject`.
+  async function open(points, row, card, subject = null, label = undefined) {
+    const content = async () => {
+      const box = await card();
+      return box && subject ? handouts.offered(box, subject, label) : box;
+    };
+    state.open = { popup: atlas.popup(atlas.position(points, row), await content()), content, subject };
+    handouts.select(subject);
   }
 
   async function refreshPopup() {
-    const { popup, content } = state.open ?? {};
+    const { popup, content, subject } = state.open ?? {};
+    if (popup?.isOpen()) handouts.select(subject);
     const box = popup?.isOpen() && (await content());
     if (box) popup.setContent(box);
     else popup?.close();
   }
 
-  const openOld = (row) => open(data.turbines, row, () => cards.old(row, state.step));
-  const openWindArea = (row) => open(data.plan, row, () => windAreas.card(row));
+  const { openFarm } = data.handouts.words;
+  const openOld = (row) => open(data.turbines, row, () => cards.old(row, state.step), handouts.farmOf(row), openFarm);
+  const openNew = (row) => open(data.new, row, () => data.new.step[row] === state.step && cards.new(row), handouts.farmOf(data.new.parent[row]), openFarm);
+  const openWindArea = (row) => open(data.plan, row, () => windAreas.card(row), handouts.subject("wind-area", row));
+  const openTotals = (points, row, subject) => open(points, row, () => subject.figures.card(subject), subject);
+  const openMunicipality = (row) => openTotals(data.areas, row, handouts.subject("municipality", row));
+  atlas.map.on("popupclose", () => handouts.select(null));
   atlas.clickable((event) => {
     // From afar, turbines cover their wind area, and it is the area that the reader can aim at.
     const windArea = windAreas?.at(event) ?? -1;
@@ -111,9 +124,9 @@ withMap((atlas, data) => {
     const [old, built] = [atlas.nearest(event, data.turbines, state.rows), atlas.nearest(event, data.new, atlas.radius < 2 ? [] : state.built)];
     const onOld = old.row >= 0 && (old.pixels <= atlas.radius || old.pixels + 0.1 < built.pixels);
     if (onOld) return () => openOld(old.row);
-    if (built.row >= 0) return () => open(data.new, built.row, () => data.new.step[built.row] === state.step && cards.new(built.row));
+    if (built.row >= 0) return () => openNew(built.row);
     const area = totals.at(event);
-    if (area >= 0) return () => open(data.areas, area, () => totals.card(area));
+    if (area >= 0) return () => openMunicipality(area);
     const home = homes?.at(event);
     if (home?.row >= 0 && home.pixels < old.pixels) return () => open(data.homes, home.row, () => homes.card(home.row));
     if (old.row >= 0) return () => openOld(old.row);
@@ -124,10 +137,14 @@ withMap((atlas, data) => {
     atlas.map.closePopup();
     atlas.fit(points === data.plan ? windAreas.corners(rows[0]) : rows.map((row) => atlas.position(points, row)), 80);
     if (points === data.plan) openWindArea(rows[0]);
-    else if (points === data.areas) open(points, rows[0], () => totals.card(rows[0]));
+    else if (points === data.areas) openMunicipality(rows[0]);
     else if (rows.length === 1) openOld(rows[0]);
+    else if (rows.every((row) => points.farms[0][row] === points.farms[0][rows[0]])) {
+      const northernmost = rows.reduce((one, other) => (points.y[other] < points.y[one] ? other : one));
+      openTotals(points, northernmost, handouts.farmOf(northernmost));
+    }
   });
-  addEventListener("keydown", ({ key }) => key === "Escape" && atlas.map.closePopup());
+  addEventListener("keydown", ({ key }) => key === "Escape" && !handouts.asked() && atlas.map.closePopup());
 
   for (const control of [...strategyBoxes, $("year"), $("new"), $("kind"), $("metres")]) control?.addEventListener("input", showTurbines);
   for (const radio of document.getElementsByName("view")) {
@@ -142,6 +159,7 @@ withMap((atlas, data) => {
 
   showStep(0);
   marks.addTo(atlas.map);
+  handouts.follow();
   // Leaflet's controls lie above its popups, and would hide them on a narrow map.
   atlas.map.on("popupopen popupclose", ({ type }) => document.body.classList.toggle("reading", type === "popupopen" && !atlas.wide));
 });

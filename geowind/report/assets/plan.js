@@ -10,14 +10,18 @@ class WindAreas {
   }
 
   draw(pen) {
-    const { rings, turbines, colour } = this.plan;
+    const { rings, colour } = this.plan;
     const outlines = pen.path(rings);
     pen.fill(outlines, colour, 0.18);
     // From afar, the wide line makes even a small area a patch that shows around its turbines.
     if (pen.zoom < WindAreas.LEAST_ZOOM) pen.stroke(outlines, colour, 10, 0.25);
     pen.stroke(outlines, colour, 1.6);
-    if (pen.zoom < WindAreas.LEAST_ZOOM || this.currentNumber() !== 0) return;
-    const [paying, fitting, half] = [new Path2D(), new Path2D(), 0.6 * this.atlas.radius];
+    if (pen.zoom >= WindAreas.LEAST_ZOOM && this.currentNumber() === 0) WindAreas.drawFurther(pen, this.plan, 0.6 * this.atlas.radius);
+  }
+
+  // Each is a square, `half` of whose side is given.
+  static drawFurther(pen, { turbines, colour }, half) {
+    const [paying, fitting] = [new Path2D(), new Path2D()];
     turbines.x.forEach((x, row) => (turbines.pays[row] ? paying : fitting).rect(pen.x(x) - half, pen.y(turbines.y[row]) - half, 2 * half, 2 * half));
     pen.fill(paying, colour);
     pen.fill(fitting, "#fff");
