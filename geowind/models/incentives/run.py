@@ -12,12 +12,7 @@ from geowind.errors import InputError
 from geowind.finance.funding import correction_factor
 from geowind.flags import with_worded_flags
 from geowind.models.incentives.auctions import SCHEMES, auction_notices, award_rise, hold_auctions
-from geowind.models.incentives.bids import (
-    break_even_award_eur_mwh,
-    compensation_eur_mwh,
-    financeable_award_eur_mwh,
-    without_correction,
-)
+from geowind.models.incentives.bids import break_even_award_eur_mwh, compensation_eur_mwh, financeable_award_eur_mwh, without_correction
 from geowind.models.incentives.candidate_sites import candidate_sites
 from geowind.models.incentives.model import CostCurve
 from geowind.models.incentives.page import incentives_page
