@@ -19,9 +19,12 @@ from geowind.report.packing import Changes
 from geowind.report.shapes import outlines
 from geowind.siting.boundaries import Boundaries
 from geowind.strategy.totals import areas_of
+from geowind.units import Bools, Floats, Shapes
 
 OUTLINE_VERTICES = 40_000
 MOST_FILES = 12
+# Borders from two sources never quite agree, so a smaller share outside the region tells nothing.
+LEAST_CUT_SHARE = 0.2
 
 
 def handout_data(
@@ -35,9 +38,11 @@ def handout_data(
     """`areas` are the names and keys of the municipalities, in the map's order."""
     lon, lat, municipality = (turbines[name].to_numpy() for name in ("lon", "lat", "municipality"))
     of_turbine = pd.MultiIndex.from_arrays(areas_of(lon, lat, municipality, backdrop.boundaries))
+    shapes = _shapes_of(areas, backdrop.boundaries)
     return {
         "areaOfTurbine": Changes(areas.get_indexer(of_turbine)),
-        "outlines": outlines(_shapes_of(areas, backdrop.boundaries), OUTLINE_VERTICES),
+        "outlines": outlines(shapes, OUTLINE_VERTICES),
+        "cut": _is_cut(shapes, backdrop.region),
         "study": say("Study: {name}, from {year}", name=summary["name"], year=summary["year"]),
         "sample": say("Made-up sample data") if summary["sample"] else "",
         "alerts": [say(notice) for notice in summary["warnings"] if notice.severity == "alert"],
@@ -72,13 +77,32 @@ def sources(summary: dict[str, Any], credits: Sequence[str], say: Language) -> l
     ]
 
 
-def _shapes_of(areas: pd.Index, boundaries: Boundaries | None) -> np.ndarray:
+def _shapes_of(areas: pd.Index, boundaries: Boundaries | None) -> Shapes:
     """Features that share a name and a key make one area."""
     features: dict[tuple[str, str], list[shapely.Geometry]] = {area: [] for area in areas}
     if boundaries:
         for name, key, shape in zip(boundaries.names, boundaries.keys, boundaries.shapes, strict=True):
             features.get((name, key), []).append(shape)
     return np.array([shapely.GeometryCollection(shapes) for shapes in features.values()], dtype=object)
+
+
+def _is_cut(shapes: Shapes, region: shapely.Geometry | None) -> Bools:
+    """Whether the region holds only a part of each area."""
+    cut = np.zeros(shapes.size, dtype=bool)
+    if region is not None:
+        shapely.prepare(region)
+        for row in np.flatnonzero(~shapely.is_empty(shapes)):
+            x, y = _lattice(shapes[row])
+            cut[row] = (~shapely.intersects_xy(region, x, y)).sum() > LEAST_CUT_SHARE * x.size
+    return cut
+
+
+def _lattice(shape: shapely.Geometry) -> tuple[Floats, Floats]:
+    """Some points that are spread evenly over a shape. They spare an overlay with a country's outline."""
+    west, south, east, north = shape.bounds
+    x, y = np.meshgrid(np.linspace(west, east, 12), np.linspace(south, north, 12))
+    inside = shapely.intersects_xy(shapely.get_parts(shape)[:, None, None], x, y).any(axis=0)
+    return x[inside], y[inside]
 
 
 def _words(say: Language) -> dict[str, Any]:
@@ -88,6 +112,8 @@ def _words(say: Language) -> dict[str, Any]:
         "openFarm": say("Its farm's sheet for printing"),
         "trial": say("Trial: {distance} in place of the study's rule. The figures and reasons follow it."),
         "ownRule": say("This sheet is for the study's own rule. It does not follow the slider."),
+        "key": say("Key {key}"),
+        "cut": say("Part of it lies outside the study's region. Turbines there are in none of these figures."),
         "paysBy": say("Pays by {year}"),
         "likelyBy": say("Likely by {year}"),
         "buildable": say("at most, whatever they earn"),

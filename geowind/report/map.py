@@ -16,6 +16,7 @@ from geowind.report.answers import answers, describe_likely, describe_permitted
 from geowind.report.handouts import handout_data
 from geowind.report.homes import NoiseMap, homes_data, homes_key
 from geowind.report.leaflet import Backdrop, leaflet_page
+from geowind.report.names import area_name, local_farm_names, with_local_names
 from geowind.report.packing import Changes, Phrases, pack
 from geowind.report.plan_map import PlanMap, plan_data
 from geowind.report.shapes import pixels, points
@@ -23,7 +24,7 @@ from geowind.report.views import GREY, PALE_BLUE, View, views
 from geowind.report.wind_areas import describe_plan
 from geowind.units import Floats, Ints
 
-SCRIPTS = ("card.js", "charts.js", "search.js", "laboratory.js", "areas.js", "homes.js", "plan.js")
+SCRIPTS = ("card.js", "charts.js", "search.js", "laboratory.js", "areas.js", "homes.js", "lettering.js", "plan.js")
 HANDOUT_SCRIPTS = ("handout-map.js", "handout.js", "handouts.js")
 # Cards are unpacked a page at a time, on a click.
 CARDS_PER_PAGE = 1000
@@ -63,6 +64,7 @@ class SliderStep:
     by_farm: pd.DataFrame
     """The same figures as by area, indexed by farm."""
     totals: dict[str, Any]
+    """As `summary.json` has them, with the `land` that this step's rules leave open."""
     leeway: Mapping[str, Ints]
     """By kind: whether each spot could take a new turbine if that kind's distance were another."""
 
@@ -94,14 +96,14 @@ class MapSetting:
 
 def draw_map(own: SliderStep, others: Iterable[SliderStep], setting: MapSetting) -> str:
     say = setting.say
-    turbines = own.turbines
+    farms = local_farm_names(own.turbines, say)
+    turbines = with_local_names(own.turbines, farms, say)
     phrases = Phrases()
     years = range(own.by_year["year"].iloc[0], own.by_year["year"].iloc[-1] + 1)
     shown = views(turbines, years, setting.slid, say)
     lasting = _numbers(card.lasting_cells(turbines, say), phrases)
-    steps = [_Encoded.of(step, shown, phrases, say) for step in chain([own], others)]
-    areas, area_data = _areas([step.by_area for step in steps])
-    farms = pd.Index(turbines["farm"].unique())
+    steps = [_Encoded.of(step, shown, farms, phrases, say) for step in chain([own], others)]
+    areas, area_data = _areas([step.by_area for step in steps], say)
     data: dict[str, Any] = {
         "turbines": points(turbines["lon"], turbines["lat"])
         | {
@@ -116,7 +118,8 @@ def draw_map(own: SliderStep, others: Iterable[SliderStep], setting: MapSetting)
         },
         "new": _new_turbines([step.new for step in steps]),
         "areas": area_data,
-        "farms": {"names": Changes(phrases.numbers(farms)), **_figures([step.by_farm for step in steps], farms)},
+        "farms": {"names": Changes(phrases.numbers(turbines["farm"].unique()))}
+        | _figures([step.by_farm for step in steps], pd.Index(own.turbines["farm"].unique())),
         "handouts": handout_data(turbines, areas, setting.backdrop, setting.summary, setting.credits, say),
         "measured": {kind: _whole(found, setting.reach_m) for kind, found in setting.measured.items()},
         "homes": homes_data(setting.noise, say) if setting.noise else None,
@@ -176,9 +179,11 @@ class _Encoded:
     by_farm: pd.DataFrame
 
     @classmethod
-    def of(cls, step: SliderStep, shown: Mapping[str, View], phrases: Phrases, say: Language) -> "_Encoded":
+    def of(
+        cls, step: SliderStep, shown: Mapping[str, View], farms: Mapping[str, str], phrases: Phrases, say: Language
+    ) -> "_Encoded":
         turbines = step.turbines
-        new = step.new_turbines
+        new = with_local_names(step.new_turbines, farms, say)
         totals = step.totals
         told = {
             "label": step.label,
@@ -188,6 +193,7 @@ class _Encoded:
             "headline": wording.headline(totals, int(step.by_year["year"].iloc[-1]), say),
             "answers": answers(totals, say),
             "likely": describe_likely(totals["likely"], say),
+            "openLand": wording.describe_land(totals["land"], say),
             "unchecked": wording.describe_unchecked(turbines["unchecked"], new["unchecked"], say),
             "strategies": [
                 [say.number(g["turbines"]), say.number(g["rated_mw"], 1)] for g in totals["strategies"].values()
@@ -248,12 +254,12 @@ def _new_turbines(steps: list[pd.DataFrame]) -> dict[str, Any]:
     return {name: cells.pop(name) for name in ("x", "y", "parent", "step")} | {"cells": cells}
 
 
-def _areas(steps: list[pd.DataFrame]) -> tuple[pd.Index, dict[str, Any]]:
+def _areas(steps: list[pd.DataFrame], say: Language) -> tuple[pd.Index, dict[str, Any]]:
     """Their names and keys, and what the page needs. A fleet without municipalities has no areas to show."""
     tables = [table[table["area"] != "unknown"].set_index(["area", "key"]) for table in steps]
     areas = pd.concat(tables).groupby(["area", "key"])[["lon", "lat"]].first()
     names = {
-        "names": areas.index.get_level_values("area").tolist(),
+        "names": [area_name(name, say) for name in areas.index.get_level_values("area")],
         "keys": areas.index.get_level_values("key").tolist(),
     }
     return areas.index, names | points(areas["lon"], areas["lat"]) | _figures(tables, areas.index)

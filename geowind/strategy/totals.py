@@ -125,11 +125,11 @@ def by_area(turbines: pd.DataFrame, new: pd.DataFrame, course: Years, boundaries
 
 
 def _by_strategy(group: list[np.ndarray], turbines: pd.DataFrame) -> pd.DataFrame:
-    """Today's turbines and their MW."""
+    """Today's turbines and their MW, named as in a sweep."""
     columns = {}
     for strategy in STRATEGIES:
         chosen = (turbines["strategy"] == strategy).to_numpy()
-        columns[f"{strategy}_turbines"] = chosen
+        columns[strategy] = chosen
         columns[f"{strategy}_mw"] = chosen * turbines["rated_kw"].to_numpy() / 1000
     return pd.DataFrame(columns).groupby(group).sum()
 

@@ -58,6 +58,7 @@ def planned(tmp_path_factory):
     write_shapes(
         folder / "towns.gpkg", [box(-3000, -4000, 700, 3000), box(700, -4000, 7000, 3000)], GEN=["West", "East"]
     )
+    write_shapes(folder / "region.gpkg", [box(-3000, -4000, 5200, 3000)])
     fetched = Folder(folder)
     scratch = fetched.scratch("plan")
     areas = [box(-300, -300, 1300, 300), box(2500, -2500, 3400, -1900)]
@@ -65,7 +66,7 @@ def planned(tmp_path_factory):
     fetched.keep("plan", scratch, files, Credit("Regional plan", "© The planners", "CC0", "https://example.org"), "")
     study.write_text(study.read_text() + LAYER.replace("areas.gpkg", "data/plan/areas.gpkg"))
     given = {"map.slider": True, "risk.draws": 20, "boundaries.path": "towns.gpkg", "repowering.layout": "in_place"}
-    results = load_study(study, given).run()
+    results = load_study(study, given | {"region.path": "region.gpkg"}).run()
     results.write(folder / "out")
     return results, folder / "out/map.html"
 
@@ -78,7 +79,7 @@ def test_municipalities_are_split_by_strategy_in_the_table_the_popup_and_the_she
         area = results.totals_by_area.set_index("area").loc[name]
         for strategy in STRATEGY_LABELS:
             rated_kw = turbines["rated_kw"][turbines["strategy"] == strategy]
-            assert (area[f"{strategy}_turbines"], area[f"{strategy}_mw"]) == (len(rated_kw), rated_kw.sum() / 1000)
+            assert (area[strategy], area[f"{strategy}_mw"]) == (len(rated_kw), rated_kw.sum() / 1000)
         popup = found(page, name)
         popup.wait_for()
         assert split_on(popup) == split_of(turbines)
@@ -90,6 +91,7 @@ def test_municipalities_are_split_by_strategy_in_the_table_the_popup_and_the_she
             area[["buildable_mw", "built_mw", "likely_new_mw"]].tolist(), abs=0.051
         )
         assert all(reason in sheet.inner_text() for reason in turbines["reason"])
+        assert ("outside the study's region" in sheet.inner_text()) == (name == "East")  # by 1,800 of 6,300 m
         page.get_by_role("button", name="Back to the map").click()
     assert results.turbines["strategy"].nunique() > 1
 

@@ -23,8 +23,9 @@ class HandoutMap {
     context.lineJoin = context.lineCap = "round";
     this.pen = new Pen(context, middle.multiplyBy(scale).subtract(size.divideBy(2)), size, DATA_ZOOM + Math.log2(scale), this.centre.lat);
     this.radius = Math.min(Math.max(1.25 * this.pen.zoom - 10.5, 2.3), 5.5);
-    // The boxes that no name may cover. The first is the scale bar's.
-    this.taken = [[0, HEIGHT - 34, 170, HEIGHT]];
+    this.frame = frame;
+    this.letters = new Lettering(this.pen, this.radius);
+    this.letters.taken.push([0, HEIGHT - 34, 170, HEIGHT]); // for the scale bar
     Object.assign(context, { fillStyle: "#f4f3ef" }).fillRect(0, 0, WIDTH, HEIGHT);
     atlas.drawLand(this.pen);
     atlas.drawBorders(this.pen);
@@ -33,56 +34,20 @@ class HandoutMap {
   // Returns those of the rows that are in view.
   marks(points, rows, colour, { diamond = false, size = 1 } = {}) {
     this.pen.marks(points, rows, colour, size * this.radius, diamond);
-    return this.reserve(points, rows, size * this.radius);
-  }
-
-  reserve(points, rows, radius) {
-    const { pen } = this;
-    const seen = rows.filter((row) => pen.sees(pen.x(points.x[row]), pen.y(points.y[row]), 0));
-    for (const row of seen) {
-      const [x, y] = [pen.x(points.x[row]), pen.y(points.y[row])];
-      this.taken.push([x - radius, y - radius, x + radius, y + radius]);
-    }
-    return seen;
-  }
-
-  // Writes a text at the first of some spots where it covers nothing. `spots` gets half its width and half its height.
-  write(text, size, style, colour, spots) {
-    const { context, size: frame } = this.pen;
-    context.font = `${style} ${size}px system-ui, sans-serif`;
-    const [across, up] = [context.measureText(text).width / 2 + 1, size / 2];
-    const isFree = ([x, y]) =>
-      x > across && y > up && x < frame.x - across && y < frame.y - up &&
-      !this.taken.some(([left, top, right, bottom]) => x + across > left && x - across < right && y + up > top && y - up < bottom);
-    const [x, y] = spots(across, up).find(isFree) ?? [];
-    if (x === undefined) return;
-    this.taken.push([x - across, y - up, x + across, y + up]);
-    Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 2.5, textAlign: "center", textBaseline: "middle", globalAlpha: 0.8 });
-    context.strokeText(text, x, y);
-    context.globalAlpha = 1;
-    context.fillText(text, x, y);
-  }
-
-  // Beside a box of the data: above it, or else on another side.
-  beside([left, top, right, bottom], text, size, style, colour) {
-    const { pen } = this;
-    const [x, y] = [pen.x((left + right) / 2), pen.y((top + bottom) / 2)];
-    if (!pen.sees(x, y, 0)) return;
-    const sides = [[0, -1], [1, 0], [0, 1], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
-    const [wide, high] = [right - left, bottom - top].map((extent) => (pen.scale * extent) / 2 + this.radius + 0.5);
-    this.write(text, size, style, colour, (across, up) =>
-      [0, 3, 7].flatMap((gap) => sides.map(([east, south]) => [x + east * (wide + across + gap), y + south * (high + up + gap)])),
-    );
+    return this.letters.reserve(points, rows, size * this.radius);
   }
 
   // A municipality with turbines is named in its visible part, wherever its middle lies. The others are named at theirs.
-  places({ places, areas, handouts }) {
+  // With `keepClear`, a name stays out of the frame if it can, as it would be taken for that of what is framed.
+  places({ places, areas, handouts }, keepClear) {
     const { pen } = this;
+    const [left, top, right, bottom] = this.frame;
+    const isFramed = ([x, y]) => x > pen.x(left) - 70 && x < pen.x(right) + 70 && y > pen.y(top) - 10 && y < pen.y(bottom) + 10;
     const grid = [];
     for (let x = 20; x < pen.size.x; x += 22) for (let y = 12; y < pen.size.y; y += 22) grid.push([x, y]);
     const name = (text, spots, [x, y]) => {
-      const away = (spot) => Math.hypot(spot[0] - x, spot[1] - y);
-      this.write(text, 11.5, "italic", "#4a5258", () => spots.toSorted((one, other) => away(one) - away(other)));
+      const away = (spot) => Math.hypot(spot[0] - x, spot[1] - y) + (keepClear && isFramed(spot) ? pen.size.x : 0);
+      this.letters.write(text, 11.5, "italic", "#4a5258", () => spots.toSorted((one, other) => away(one) - away(other)));
     };
     const named = new Set();
     const boxes = (handouts.outlines.rings.boxes ??= boxesOf(handouts.outlines.rings));
@@ -111,25 +76,4 @@ class HandoutMap {
     box.append(Object.assign(element("img"), { src: this.canvas.toDataURL(), alt: description }), bar);
     return box;
   }
-}
-
-// The rings of one of the areas of `outlines` in report/shapes.py.
-function ringsOf({ rings, areaOfRing }, area) {
-  const own = { x: [], y: [], lengths: [] };
-  for (let ring = 0, at = 0; ring < areaOfRing.length; at += rings.lengths[ring++]) {
-    if (areaOfRing[ring] !== area) continue;
-    own.lengths.push(rings.lengths[ring]);
-    for (const axis of ["x", "y"]) own[axis] = own[axis].concat([...rings[axis].subarray(at, at + rings.lengths[ring])]);
-  }
-  return own;
-}
-
-// The left, top, right and bottom of some sets of points.
-function boxAround(...sets) {
-  const [x, y] = ["x", "y"].map((axis) => sets.flatMap((points) => [...points[axis]]));
-  return [...boxesOf({ x, y, lengths: [x.length] })];
-}
-
-function pointsAt(points, rows) {
-  return { x: rows.map((row) => points.x[row]), y: rows.map((row) => points.y[row]) };
 }

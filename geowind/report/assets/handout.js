@@ -22,10 +22,10 @@ class Handout {
 
   header() {
     const { data, subject, words } = this;
-    const { sample, study, alerts, areaOfTurbine } = data.handouts;
+    const { sample, study, alerts, areaOfTurbine, cut } = data.handouts;
     const within = new Set(subject.turbines.map((row) => data.areas.names[areaOfTurbine[row]]).filter(Boolean));
     const facts = {
-      municipality: () => data.areas.keys[subject.row],
+      municipality: () => data.areas.keys[subject.row] && fill(words.key, { key: data.areas.keys[subject.row] }),
       farm: () => [...within].join(", "),
       "wind-area": () => data.plan.cards[subject.row].facts,
     }[subject.kind]();
@@ -36,8 +36,9 @@ class Handout {
       sample && element("p", sample, "sample"),
       element("p", `${words.kinds[subject.kind]} · ${study}`, "quiet"),
       element("h1", subject.name),
-      facts !== subject.name && facts && element("p", facts, "quiet"),
+      facts && element("p", facts, "quiet"),
       this.slider > 0 && element("p", trial, "caveat trial"),
+      subject.kind === "municipality" && cut[subject.row] && element("p", words.cut, "caveat"),
       ...alerts.map((text) => element("p", text, "caveat alert")),
     );
   }
@@ -50,7 +51,12 @@ class Handout {
       box.style.borderColor = [colours.buildable, this.isWindArea ? this.data.plan.colour : colours.new, colours.likely][at];
       return box;
     });
-    return holding("section", "", holding("div", "answers", ...boxes), element("p", explanation, "quiet"));
+    // The first page may be passed on alone, so it tells what was not checked for any of the turbines.
+    const unchecked = new Set(this.turbines.map(({ cells }) => cells["note.1"]));
+    const caveats = [this.isWindArea ? this.data.plan.cards[this.subject.row].caveat : "", ...(unchecked.size === 1 ? unchecked : [])];
+    this.toldAtTop = caveats;
+    const caveat = caveats.join(" ").trim();
+    return holding("section", "", holding("div", "answers", ...boxes), element("p", explanation, "quiet"), caveat && element("p", caveat, "caveat"));
   }
 
   answersOfRepowering() {
@@ -68,9 +74,9 @@ class Handout {
 
   answersOfWindArea() {
     const { data, subject, words } = this;
-    const { further, caveat } = data.plan.cards[subject.row];
+    const { further } = data.plan.cards[subject.row];
     const answers = further.map(([n, mw], at) => [[words.besides, words.ofThat][at], `${mw} MW`, fill(words.further, { n })]);
-    return [[...answers, [data.words.likely, "–", words.noForecast]], `${words.twoOfArea} ${caveat}`];
+    return [[...answers, [data.words.likely, "–", words.noForecast]], words.twoOfArea];
   }
 
   map() {
@@ -95,7 +101,7 @@ class Handout {
     pen.stroke(pen.path(outline), this.isWindArea ? plan.colour : "#1d2327", 2.2);
     if (this.isWindArea) {
       WindAreas.drawFurther(pen, plan, 0.8 * map.radius);
-      const seen = map.reserve(plan.turbines, [...plan.turbines.x.keys()], 0.8 * map.radius);
+      const seen = map.letters.reserve(plan.turbines, [...plan.turbines.x.keys()], 0.8 * map.radius);
       explain(seen.filter((row) => plan.turbines.pays[row]), swatch(plan.colour, "swatch"), words.furtherPays);
       explain(seen.filter((row) => !plan.turbines.pays[row]), Object.assign(element("span", "", "swatch hollow"), { style: `color: ${plan.colour}` }), words.furtherFits);
     }
@@ -118,14 +124,14 @@ class Handout {
   label(map) {
     const { data, subject } = this;
     const { turbines, plan, phrases } = data;
-    for (const { row, number: text } of this.numbered ? this.turbines : []) map.beside(boxAround(pointsAt(turbines, [row])), `${text}`, 9, "600", "#1d2327");
-    map.places(data);
+    for (const { row, number: text } of this.numbered ? this.turbines : []) map.letters.beside(boxAround(pointsAt(turbines, [row])), `${text}`, 9, "600", "#1d2327");
     if (subject.kind === "municipality") {
       for (const rows of groupsOf(subject.turbines, (row) => turbines.farms[0][row])) {
-        map.beside(boxAround(pointsAt(turbines, rows)), phrases[turbines.farms[0][rows[0]]], 9.5, "600", "#1d2327");
+        map.letters.beside(boxAround(pointsAt(turbines, rows)), phrases[turbines.farms[0][rows[0]]], 9.5, "600", "#1d2327");
       }
     }
-    plan?.names.forEach((name, row) => map.pen.sees(map.pen.x(plan.x[row]), map.pen.y(plan.y[row]), 0) && map.beside(boxAround(ringsOf(plan, row)), name, 9.5, "600", plan.colour));
+    plan?.names.forEach((name, row) => map.pen.sees(map.pen.x(plan.x[row]), map.pen.y(plan.y[row]), 0) && map.letters.beside(boxAround(ringsOf(plan, row)), name, 9.5, "600", plan.colour));
+    map.places(data, subject.kind !== "municipality");
   }
 
   tables() {
@@ -170,7 +176,8 @@ class Handout {
   caveats() {
     const { words, turbines } = this;
     const { warnings, notes } = this.data.handouts;
-    const own = groupsOf(turbines.flatMap(({ cells }) => textsOf(cells, "note").map((text) => ({ text, id: cells.title }))), ({ text }) => withoutFigures(text));
+    const all = turbines.flatMap(({ cells }) => textsOf(cells, "note").map((text) => ({ text, id: cells.title })));
+    const own = groupsOf(all.filter(({ text }) => !this.toldAtTop.includes(text)), ({ text }) => withoutFigures(text));
     const line = (same) => {
       const [{ text, id }] = same;
       if (same.length === turbines.length && same.every((other) => other.text === text)) return text;
@@ -179,13 +186,15 @@ class Handout {
     // An empty wind area has no turbine to tell what was left out.
     const general = turbines.length ? [] : [this.data.handouts.unassessed];
     this.ownNotes = holding("ul", "", ...[...general, ...own.map(line)].map((text) => counted(1, text)));
-    this.studyNotes = holding("ul", "", ...[...warnings, ...notes].map((text) => counted(1, text)));
+    const told = [...this.ownNotes.children].map((item) => item.textContent);
+    this.studyNotes = holding("ul", "", ...[...warnings, ...notes].filter((text) => !told.includes(text)).map((text) => counted(1, text)));
     return holding("section", "caveats", element("h2", words.caveats), this.ownNotes, element("h3", words.wholeStudy), this.studyNotes);
   }
 
   sources() {
     const lines = this.data.handouts.sources.map((text) => element("li", text));
-    return holding("section", "sources", element("h2", this.words.sources), holding("ul", "", ...lines));
+    const foot = element("p", `${this.words.kinds[this.subject.kind]}: ${this.subject.name} · ${this.data.handouts.study}`, "quiet");
+    return holding("section", "sources", element("h2", this.words.sources), holding("ul", "", ...lines), foot);
   }
 
   // Leaves out the least important lines, and says so, until two pages hold the rest. The sheet must be in the document.

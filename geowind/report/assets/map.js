@@ -73,7 +73,8 @@ withMap((atlas, data) => {
       step.answers[answer].forEach((text, part) => (children[part].textContent = text));
     });
     for (const name of ["new", "gone"]) $(`course-${name}`).replaceChildren(courseChart(data, step, name));
-    $("trial").hidden = $("own-notes").hidden = at === 0;
+    $("open-land").textContent = step.openLand;
+    for (const remark of ["trial", "basis-trial", "land-own", "own-notes"]) $(remark).hidden = at === 0;
     $("trial-distance").textContent = step.label;
     $("span").textContent = step.span && `(${step.span})`;
     document.querySelectorAll("#legend tbody tr").forEach(({ cells }, strategy) => {
@@ -120,7 +121,7 @@ withMap((atlas, data) => {
   atlas.clickable((event) => {
     // From afar, turbines cover their wind area, and it is the area that the reader can aim at.
     const windArea = windAreas?.at(event) ?? -1;
-    if (windArea >= 0 && atlas.map.getZoom() < WindAreas.LEAST_ZOOM) return () => openWindArea(windArea);
+    if (windArea >= 0 && atlas.map.getZoom() < WindAreas.LEAST_ZOOM && totals.at(event) < 0) return () => openWindArea(windArea);
     const [old, built] = [atlas.nearest(event, data.turbines, state.rows), atlas.nearest(event, data.new, atlas.radius < 2 ? [] : state.built)];
     const onOld = old.row >= 0 && (old.pixels <= atlas.radius || old.pixels + 0.1 < built.pixels);
     if (onOld) return () => openOld(old.row);
