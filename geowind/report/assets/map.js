@@ -136,7 +136,8 @@ withMap((atlas, data) => {
 
   offerSearch(data, (points, rows) => {
     atlas.map.closePopup();
-    atlas.fit(points === data.plan ? windAreas.corners(rows[0]) : rows.map((row) => atlas.position(points, row)), 80);
+    const around = points === data.areas ? handouts.subject("municipality", rows[0]).turbines.map((row) => atlas.position(data.turbines, row)) : [];
+    atlas.fit(points === data.plan ? windAreas.corners(rows[0]) : [...around, ...rows.map((row) => atlas.position(points, row))], 80);
     if (points === data.plan) openWindArea(rows[0]);
     else if (points === data.areas) openMunicipality(rows[0]);
     else if (rows.length === 1) openOld(rows[0]);
