@@ -21,7 +21,7 @@ from geowind.siting.boundaries import Boundaries
 from geowind.strategy.totals import areas_of
 from geowind.units import Bools, Floats, Shapes
 
-OUTLINE_VERTICES = 40_000
+OUTLINE_VERTICES = 90_000
 MOST_FILES = 12
 # Borders from two sources never quite agree, so a smaller share outside the region tells nothing.
 LEAST_CUT_SHARE = 0.2

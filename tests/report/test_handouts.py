@@ -54,7 +54,7 @@ def planned(tmp_path_factory):
     """Two towns, a farm in a wind area, a lone turbine, and an empty wind area; with the slider and a fetched layer."""
     folder = tmp_path_factory.mktemp("planned")
     spots = [(0, 0), (500, 0), (1000, 0), (5000, 0)]
-    study = write_farm(folder, spots, homes=[(-200, 1100)], years=[2003, 2003, 2020, 2003])
+    study = write_farm(folder, spots, homes=[(-200, 1100), (1000, -300)], years=[2003, 2003, 2020, 2003])
     write_shapes(
         folder / "towns.gpkg", [box(-3000, -4000, 700, 3000), box(700, -4000, 7000, 3000)], GEN=["West", "East"]
     )
@@ -104,8 +104,7 @@ def test_printing_gives_the_selected_farm_and_else_the_map(planned, visit):
     assert not page.locator(".handout").is_visible()
     assert printed(page) in ([A4_POINTS], [A4_POINTS] * 2)
     page.emulate_media(media="print")
-    assert page.inner_text("body").count(results.turbines["farm"][1]) == 1
-    assert not page.locator("#panel").is_visible()
+    assert page.locator("h1:visible").all_inner_texts() == [results.turbines["farm"][1]]
     page.emulate_media(media="null")
     page.keyboard.press("Escape")
     page.wait_for_selector("html:not(.handout-ready)")
@@ -126,7 +125,7 @@ def test_a_farms_sheet_follows_the_slider_and_a_wind_areas_says_that_it_does_not
     page.get_by_role("button", name="Back to the map").click()
     page.fill("#slider", "2000")
     sheet = opened(page, f"farm:{quote(results.turbines['farm'][0])}")
-    assert megawatts(sheet)[:2] == [0, 0]  # the house is within 2,000 m of all three spots
+    assert megawatts(sheet)[:2] == [0, 0]  # a house is within 2,000 m of all three spots
     assert "2,000 m in place of the study's rule" in sheet.inner_text()
     assert "Settlements (3)" in sheet.inner_text()
     sheet = opened(page, "wind-area:Ridge")

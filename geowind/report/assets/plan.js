@@ -8,6 +8,9 @@ class WindAreas {
     Object.assign(this, { atlas, plan, currentNumber });
     this.sheet = atlas.switchable(new Sheet((pen) => this.draw(pen), { level: 5 }), $("wind-areas"));
     this.names = atlas.switchable(new Sheet((pen) => this.label(pen), { level: 8 }), $("wind-areas"));
+    // On paper, the column beside the map has no room for the plan's text.
+    addEventListener("beforeprint", () => $("small-print").prepend($("plan")));
+    addEventListener("afterprint", () => $("more").prepend($("plan")));
   }
 
   draw(pen) {
