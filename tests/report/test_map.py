@@ -227,6 +227,9 @@ def test_a_farm_is_found_and_its_new_turbines_name_the_old(demo, visit):
     page.fill("#search", "no such name")
     assert page.inner_text("#found") == "Nothing found"
     found(page, new["farm"].upper())
+    assert page.inner_text(".turbine h2") == new["farm"]
+    page.keyboard.press("Escape")
+    page.wait_for_selector(".turbine", state="detached")
     card = click_on(page, new["lon"], new["lat"])
     assert card.locator("h2").inner_text() == new["id"]
     assert new["replaces"] in card.inner_text()
