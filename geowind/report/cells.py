@@ -53,7 +53,7 @@ def in_words(table: pd.DataFrame, translated: Mapping[str, str], say: Language) 
 
     words: dict[str, Callable[[str], str]] = {
         **dict.fromkeys(("kind", "blocked_by", "review", "unchecked", "not_assessed", "limited_by"), kinds),
-        **dict.fromkeys(("strategy", "option"), lambda code: say(STRATEGY_LABELS.get(code, code))),
+        "strategy": lambda code: say(STRATEGY_LABELS[code]),
         **dict.fromkeys(("input", "source", "reason"), say),
         "yield_basis": one_of(_YIELD_BASES),
         "basis": one_of(_BASES),

@@ -124,9 +124,8 @@ def _figure(value: Any) -> Any:
 
 def _overview(turbines: pd.DataFrame, by_area: pd.DataFrame) -> pd.DataFrame:
     """A municipality goes by its name, where the boundaries give one for its key."""
-    names = by_area[by_area["key"] != ""].drop_duplicates("key", keep=False).set_index("key")["area"]
-    area = turbines["municipality"].map(names).fillna(turbines["municipality"])
-    return turbines.assign(area=area)[list(_OVERVIEW)]
+    names = by_area[by_area["key"] != ""].drop_duplicates("key", keep=False).set_index("key")["area"].to_dict()
+    return turbines.assign(area=[names.get(key, key) for key in turbines["municipality"]])[list(_OVERVIEW)]
 
 
 def _overview_headers(summary: dict[str, Any], say: Language) -> list[str]:

@@ -71,6 +71,7 @@ def printed(tmp_path_factory):
         "energy": "energy . --out ertrag",
         "noise": "noise . --out schall",
         "validate": "validate . --out messung",
+        "compare-rules": "compare-rules . 2H 1000 --out vorgaben",
         "compare": "compare eins zwei --out vergleich",
     }
     output = {}
@@ -98,13 +99,21 @@ def test_the_search_finds_english(english_in):
     assert english_in("Turbines today: Farm t00 hat repowering.layout und 3 Anlagen") == ["farm", "today", "turbines"]
 
 
-@pytest.mark.parametrize("command", ["run", "rules", "energy", "noise", "validate", "compare"])
+@pytest.mark.parametrize("command", ["run", "rules", "energy", "noise", "validate", "compare", "compare-rules"])
 def test_the_terminal(printed, english_in, command):
     assert english_in(printed[1][command]) == []
 
 
 @pytest.mark.parametrize(
-    "page", ["eins/report.html", "eins/sweep.html", "regeln/sweep.html", "messung/report.html", "vergleich/report.html"]
+    "page",
+    [
+        "eins/report.html",
+        "eins/sweep.html",
+        "regeln/sweep.html",
+        "messung/report.html",
+        "vergleich/report.html",
+        "vorgaben/report.html",
+    ],
 )
 def test_the_pages(printed, english_in, page):
     text = text_of(printed[0] / page)
@@ -129,7 +138,7 @@ def test_every_sheet_of_the_workbook(printed, english_in):
 
 
 def test_the_workbook_leads_with_a_short_sheet_that_agrees_with_the_table(printed):
-    sheets = pd.read_excel(printed[0] / "eins/results.xlsx", None)
+    sheets = pd.read_excel(printed[0] / "eins/results.xlsx", None, engine="openpyxl")
     overview = next(iter(sheets.values()))
     table = pd.read_csv(printed[0] / "eins/turbines.csv", parse_dates=["funding_end"])
     assert 12 <= len(overview.columns) <= 17

@@ -82,7 +82,7 @@ def test_a_file_that_is_open_elsewhere_leaves_earlier_results_whole(study, hosti
 def test_the_report_shows_its_charts_and_keeps_names_as_text(hostile, visit):
     page = visit(hostile / "report.html", "section")
     assert HOSTILE in page.inner_text("h1")
-    assert page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True, True]
+    assert page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 3
 
 
 def test_the_map_of_incentives_switches_its_views(demo, tmp_path, visit):
