@@ -29,13 +29,14 @@ def test_a_district_is_fetched_and_decided_with_the_planners_own_layers(qgis, se
     assert "non-commercial" in fetched["log"]
 
     server.calls.clear()
-    area = write_shapes(tmp_path / "plan.gpkg", [shapely.box(7.40, 52.80, 7.405, 52.803)], name=["Nord"])
+    area = write_shapes(tmp_path / "plan.gpkg", [shapely.box(7.30, 52.62, 7.303, 52.622)], name=["Nord"])
     entered = {"DISTRICT": folder, "WIND_AREAS": area, "SETTLEMENT_DISTANCE": "200", "OUTPUT": tmp_path / "out"}
-    entered |= {"REGION": write_shapes(tmp_path / "Teilplan.gpkg", [shapely.box(7.19, 52.59, 7.41, 52.81)])}
+    entered |= {"REGION": write_shapes(tmp_path / "Teilplan.gpkg", [shapely.box(7.24, 52.615, 7.36, 52.66)])}
     done = qgis("run", algorithm="decide", parameters=entered | {"DRAWS": 20, "SLIDER": False})
     assert done["ok"], done["error"]
     assert not server.calls
     turbines = pd.read_csv(tmp_path / "out/turbines.csv", index_col="id", keep_default_na=False)
+    assert list(turbines.index) == ["SEE1", "SEE2"]  # the district has a third, outside the picked region
     assert turbines.loc["SEE1", "distance_residential_m"] == pytest.approx(0.002 * 111_280, rel=0.01)
     assert "residential" not in turbines.loc["SEE1", "blocked_by"]  # twice the tip height would block it
     assert "nature_reserve" in turbines.loc["SEE2", "blocked_by"]

@@ -13,7 +13,7 @@ import typer
 
 from geowind.qgis.wheel import build_wheel
 
-OFFLINE = {"PIP_NO_INDEX": "1", "PIP_NO_DEPS": "1", "PIP_CONFIG_FILE": os.devnull, "PIP_FIND_LINKS": ""}
+OFFLINE = {"PIP_NO_INDEX": "1", "PIP_NO_DEPS": "1", "PIP_CONFIG_FILE": os.devnull, "PIP_COMPILE": "0"}
 LENDING_PYTHON = """#!/bin/sh
 "{python}" "$@" || exit $?
 if [ "$2" = venv ]; then
