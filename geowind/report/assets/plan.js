@@ -2,33 +2,45 @@
 class WindAreas {
   // From farther off, the further turbines would hide the old ones.
   static LEAST_ZOOM = 11;
+  static MOST_NAMES = 60;
 
   constructor(atlas, { plan }, currentNumber) {
     Object.assign(this, { atlas, plan, currentNumber });
     this.sheet = atlas.switchable(new Sheet((pen) => this.draw(pen), { level: 5 }), $("wind-areas"));
     this.names = atlas.switchable(new Sheet((pen) => this.label(pen), { level: 8 }), $("wind-areas"));
+    // On paper, the column beside the map has no room for the plan's text.
+    addEventListener("beforeprint", () => $("small-print").prepend($("plan")));
+    addEventListener("afterprint", () => $("more").prepend($("plan")));
   }
 
   draw(pen) {
-    const { rings, turbines, colour } = this.plan;
+    const { rings, colour } = this.plan;
     const outlines = pen.path(rings);
     pen.fill(outlines, colour, 0.18);
     // From afar, the wide line makes even a small area a patch that shows around its turbines.
-    if (pen.zoom < WindAreas.LEAST_ZOOM) pen.stroke(outlines, colour, 10, 0.25);
+    if (pen.zoom < WindAreas.LEAST_ZOOM) pen.stroke(outlines, colour, 16, 0.4);
     pen.stroke(outlines, colour, 1.6);
-    if (pen.zoom < WindAreas.LEAST_ZOOM || this.currentNumber() !== 0) return;
-    const [paying, fitting, half] = [new Path2D(), new Path2D(), 0.6 * this.atlas.radius];
+    if (pen.zoom >= WindAreas.LEAST_ZOOM && this.currentNumber() === 0) WindAreas.drawFurther(pen, this.plan, 0.6 * this.atlas.radius);
+  }
+
+  // Each is a square, `half` of whose side is given.
+  static drawFurther(pen, { turbines, colour }, half) {
+    const [paying, fitting] = [new Path2D(), new Path2D()];
     turbines.x.forEach((x, row) => (turbines.pays[row] ? paying : fitting).rect(pen.x(x) - half, pen.y(turbines.y[row]) - half, 2 * half, 2 * half));
     pen.fill(paying, colour);
     pen.fill(fitting, "#fff");
     pen.stroke(fitting, colour, 1);
   }
 
-  // Each name stands above its area, clear of the turbines.
+  // Each name stands beside its area, clear of the other areas and of the places' names.
   label(pen) {
     if (pen.zoom < 8.5) return;
-    const tops = this.plan.names.map((_, row) => this.box(row)[1] - 9 / pen.scale);
-    pen.labels({ x: this.plan.x, y: tops }, this.plan.names, "600 11px system-ui, sans-serif", this.plan.colour);
+    const { names, colour } = this.plan;
+    const letters = new Lettering(pen, 5);
+    const rows = [...names.keys()].filter((row) => pen.sees(pen.x(this.plan.x[row]), pen.y(this.plan.y[row]), 0)).slice(0, WindAreas.MOST_NAMES);
+    for (const [left, top, right, bottom] of rows.map((row) => this.box(row))) letters.taken.push([pen.x(left), pen.y(top), pen.x(right), pen.y(bottom)]);
+    letters.reserveNames(this.atlas.data.places, 11);
+    for (const row of rows) letters.beside(this.box(row), names[row], 11, "600", colour);
   }
 
   // Left, top, right and bottom.
@@ -56,7 +68,7 @@ class WindAreas {
     const { rings, areaOfRing, names } = this.plan;
     const mouse = map.project(event.latlng, DATA_ZOOM);
     const inside = names.map(() => false);
-    let nearest = { row: -1, distance: 7 * 2 ** (DATA_ZOOM - map.getZoom()) };
+    let nearest = { row: -1, distance: 9 * 2 ** (DATA_ZOOM - map.getZoom()) };
     for (let ring = 0, first = 0; ring < rings.lengths.length; first += rings.lengths[ring++]) {
       const row = areaOfRing[ring];
       const [left, top, right, bottom] = this.box(row);
