@@ -55,7 +55,7 @@ def _installation(wheel: bytes) -> dict[str, object]:
 
 def _translations(code: str) -> dict[str, str]:
     """The plugin's own catalogue comes last, and so has the say where a word is in several."""
-    found = {}
+    found: dict[str, str] = {}
     for path in catalogue_files(code):
         with path.open("rb") as file:
             entries = [entry for entry in pofile.read_po(file) if entry.id and not entry.pluralizable]
