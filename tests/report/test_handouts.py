@@ -121,12 +121,14 @@ def test_a_farms_sheet_follows_the_slider_and_a_wind_areas_says_that_it_does_not
     assert own[:, :2] == pytest.approx(farms.sort_index()[["buildable_mw", "built_mw"]].to_numpy(), abs=0.051)
     assert own[:, 2].sum() == pytest.approx(results.summary["totals"]["likely"]["new_mw"], abs=0.11)
     assert own[0, 0] > 0
+    likely_gone = [float(n) for n in re.findall(r"and likely ([\d.]+)", " ".join(sheets.all_inner_texts()))]
+    assert likely_gone == pytest.approx(results.turbines.groupby("farm")["chance_gone"].sum().tolist(), abs=0.051)
 
     page.get_by_role("button", name="Back to the map").click()
     page.fill("#slider", "2000")
     sheet = opened(page, f"farm:{quote(results.turbines['farm'][0])}")
     assert megawatts(sheet)[:2] == [0, 0]  # a house is within 2,000 m of all three spots
-    assert "2,000 m in place of the study's rule" in sheet.inner_text()
+    assert "2,000 m · Settlements, in place of the study's rule" in sheet.inner_text()
     assert "Settlements (3)" in sheet.inner_text()
     sheet = opened(page, "wind-area:Ridge")
     assert "does not follow the slider" in sheet.inner_text()

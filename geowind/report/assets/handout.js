@@ -29,7 +29,7 @@ class Handout {
       farm: () => [...within].join(", "),
       "wind-area": () => data.plan.cards[subject.row].facts,
     }[subject.kind]();
-    const trial = this.isWindArea ? words.ownRule : fill(words.trial, { distance: data.steps[this.slider].label });
+    const trial = this.isWindArea ? words.ownRule : fill(words.trial, { distance: data.steps[this.slider].label, kind: data.handouts.layers[data.slid] ?? data.slid });
     return holding(
       "header",
       "",
@@ -107,7 +107,7 @@ class Handout {
     }
     // A farm's sheet shows its own new turbines alone, so that they can be counted.
     const shown = subject.kind === "farm" ? successors : built;
-    explain(map.marks(data.new, shown, colours.new, { diamond: true, size: 1.5 }), swatch(colours.new, "diamond"), words.newPays);
+    explain(map.marks(data.new, shown, colours.new, { diamond: true, size: 1.8 }), swatch(colours.new, "diamond"), words.newPays);
     const others = [...turbines.x.keys()].filter((row) => !own.has(row));
     explain(map.marks(turbines, others, "#fff", { size: 0.7 }), swatch("#fff"), words.elsewhere);
     data.views.strategy.colours.forEach((colour, at) => {
