@@ -37,7 +37,7 @@ def hectares(shapes: Shapes, region: shapely.Geometry | None) -> Hectares:
         frame = frame_of(shapes[number])
         near = np.sort(tree.query(shapes[number], "dwithin", 0.005))
         flat = np.array([repaired(shape) for shape in frame.project(shapes[near])], dtype=object)
-        own = flat[near == number][0]
+        own: shapely.Geometry = flat[near.tolist().index(number)]
         drawn[number] = own.area
         counted = difference(own, union(flat[near < number]))
         if region is not None and not shapely.covers(region, shapes[number]):

@@ -162,3 +162,10 @@ def test_a_turbine_that_takes_more_from_its_neighbours_than_it_earns_does_not_pa
     alone_eur = np.array([10.0, 9.0, 5.0])
     assert paying_part(3, lambda standing: alone_eur - 2 * (standing.sum() - 1)).tolist() == [True, True, False]
     assert not paying_part(3, lambda _: -alone_eur).any()
+
+
+def test_an_area_far_from_the_boundaries_takes_the_nearest_turbines_municipality(tmp_path):
+    study = write_plan(tmp_path, {"Corner": box(4700, -4900, 4900, -4700)})
+    write_shapes(tmp_path / "towns.gpkg", [box(-500, 2500, 500, 3500)], GEN=["Town"], AGS=["03454099"])
+    results = load_study(study, QUICK | {"boundaries.path": "towns.gpkg", "noise.enabled": False}).run()
+    assert set(results.area_turbines["municipality"]) == {"03454033"}

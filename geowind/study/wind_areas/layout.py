@@ -114,7 +114,8 @@ class _Ground:
         """Where no boundaries tell, a position lies in the nearest old turbine's municipality and state."""
         nearest = self._old[["municipality", "state"]].iloc[self._home].reset_index(drop=True)
         places = pd.DataFrame({"lon": self._lon, "lat": self._lat, "municipality": "", "state": ""})
-        places = self._inputs.located(places)
+        # With the fleet among them, the boundaries are found even if they do not reach the areas.
+        places = self._inputs.located(pd.concat([places, self._old[places.columns]], ignore_index=True))[: len(places)]
         return places.assign(**{name: places[name].mask(places[name] == "", nearest[name]) for name in nearest})
 
     @cached_property
