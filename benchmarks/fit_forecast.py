@@ -31,7 +31,7 @@ EXPOSURE_YEARS = np.array([1, 1, 1, 0.5])
 FOLDS = 10
 OLD_BEFORE = 2006
 SUCCESSOR_M = 500
-GEOWINDS_OWN = ("log_cost_share", "fits_in_place", "log_room")
+GEOWINDS_OWN = ("log_cost_share", "fits_in_place")
 # Fachagentur Wind und Solar and Deutsche WindGuard, as the press reported them: turbines and MW shut down, and new MW
 # that were repowering.
 REALLY = pd.DataFrame(

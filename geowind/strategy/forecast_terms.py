@@ -28,8 +28,6 @@ NEWCOMER_YEARS = 6
 GENERATION_YEARS = 8
 COST_SHARES = (0.2, 5)
 """The top lies beyond what the fit has seen, so that shutdowns still answer to very low prices."""
-ROOM_RATINGS = (0.3, 3)
-"""The capacity that can be built, in multiples of the old one. Owners seldom use more."""
 
 
 def lasting_terms(turbines: pd.DataFrame, neighbours: pd.DataFrame, old: OldTurbines, outlook: Outlook) -> Terms:
@@ -52,11 +50,7 @@ def lasting_terms(turbines: pd.DataFrame, neighbours: pd.DataFrame, old: OldTurb
 
 def decided_terms(turbines: pd.DataFrame) -> Terms:
     """Those that follow from the rules."""
-    room = turbines["buildable_mw"].to_numpy() / (turbines["rated_kw"].to_numpy() / 1000)
-    return {
-        "fits_in_place": turbines[["allowed_in_place"]].to_numpy(dtype=float),
-        "log_room": np.log(np.clip(room, *ROOM_RATINGS) / max(ROOM_RATINGS))[:, None],
-    }
+    return {"fits_in_place": turbines[["allowed_in_place"]].to_numpy(dtype=float)}
 
 
 def farm_gains(turbines: pd.DataFrame) -> Bools:
