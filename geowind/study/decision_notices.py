@@ -46,7 +46,7 @@ def _about_real_projects(new: pd.DataFrame, settings: Settings) -> Iterator[Noti
         yield warning(
             "capacity_is_potential",
             "The new turbines on the map and in the tables are those that pay. To say what will happen, quote the "
-            "likely figure. Where geowind had few or no layers, owners who repowered built little more than half of "
+            "likely figure. Where geowind had few or no layers, owners who repowered built half to two thirds of "
             "what it found to pay.",
         )
 
