@@ -2,12 +2,14 @@ import os
 import shutil
 import subprocess
 import sys
+from itertools import islice
 from pathlib import Path
 
 import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
+from geowind.strategy import sensitivity
 from tests.builders import write_study
 
 settings.register_profile(
@@ -33,6 +35,20 @@ def _own_cache(common):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GEOWIND_CACHE", str(common / "cache"))
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _brief_sensitivity():
+    """The sensitivity takes half of a small run, so tests change one input alone. Returns the function for all."""
+    variations = sensitivity._variations
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sensitivity, "_variations", lambda outlook: islice(variations(outlook), 1))
+        yield variations
+
+
+@pytest.fixture
+def whole_sensitivity(_brief_sensitivity, monkeypatch):
+    monkeypatch.setattr(sensitivity, "_variations", _brief_sensitivity)
 
 
 @pytest.fixture(scope="session")

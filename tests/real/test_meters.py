@@ -72,7 +72,7 @@ def test_the_outlines_of_germany_and_its_south(real):
 
 def test_aachens_old_atlas_is_caught_and_todays_is_not(real):
     old = load_study(real / "studies/aachen.toml").run()
-    reasons = old.turbines.query("strategy == 'shut_down'")["reason"]
+    reasons = old.turbines.query("commissioned.dt.year < 2007 and net_mwh < 0.75 * usual_mwh")["reason"]
     assert len(reasons) > 10
     assert reasons.str.contains("implausible yield").all()
     assert "older than 20 years" in old.summary["warnings"][0]

@@ -60,7 +60,7 @@ def test_a_killed_run_leaves_earlier_results_whole_and_resumes(tmp_path, entries
     write_all(out, {"turbines.csv": lambda path: path.write_text("earlier")})
     killed(study, out, "geowind.study.results", "write_json", "1")
     assert results(out) == {"turbines.csv": b"earlier"}
-    assert stages(finished := entries()) == {"wind", "distance", "depth", "farms"}
+    assert stages(finished := entries()) == {"wind", "distance", "depth", "farms", "buildable"}
 
     resumed = load_study(study, QUICK | {"year": 2031}).run()
     resumed.write(out)

@@ -125,6 +125,7 @@ def test_turbines_that_do_not_stand_in_the_first_year_are_left_out(study):
     assert load_study(study, {"year": 2015}).run().left_out["reason"].tolist() == ["not standing in 2015"]
 
 
+@pytest.mark.usefixtures("whole_sensitivity")
 def test_the_sensitivity_equals_separate_runs(study):
     results = load_study(study).run()
     table = results.sensitivity.set_index(["input", "change"])
