@@ -194,7 +194,7 @@ def plan_part(totals: dict[str, Any], areas: pd.DataFrame, say: Language) -> Par
 
 def drafts_part(compared: pd.DataFrame, runs: list[str], say: Language) -> Part:
     """`compared` has a row for each area and each run that has it. Each cell holds the runs' figures in their order."""
-    columns = {name: header for name, header in _headers(say).items() if name in compared}
+    columns = {name: _headers(say)[name] for name in ("area_ha", "buildable_mw", "paying_mw", "cleared_mw")}
 
     def line(label: str, by_run: pd.DataFrame) -> list[str]:
         figures = ([figure(by_run[name][run], say) if run in by_run.index else "-" for run in runs] for name in columns)
