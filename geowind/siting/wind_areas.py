@@ -37,7 +37,7 @@ def hectares(shapes: Shapes, region: shapely.Geometry | None) -> Hectares:
         frame = frame_of(shapes[number])
         near = np.sort(tree.query(shapes[number], "dwithin", 0.005))
         flat = np.array([repaired(shape) for shape in frame.project(shapes[near])], dtype=object)
-        own: shapely.Geometry = flat[near.tolist().index(number)]
+        own = flat[near == number][0]
         drawn[number] = own.area
         counted = difference(own, union(flat[near < number]))
         if region is not None and not shapely.covers(region, shapes[number]):
@@ -49,7 +49,7 @@ def hectares(shapes: Shapes, region: shapely.Geometry | None) -> Hectares:
 
 
 def area_ha(shape: shapely.Geometry) -> float:
-    return float(frame_of(shape).project(shape).area / M2_PER_HA)
+    return float(shapely.area(frame_of(shape).project(shape)) / M2_PER_HA)
 
 
 def frame_of(shape: shapely.Geometry) -> Frame:
