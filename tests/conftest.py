@@ -2,7 +2,6 @@ import os
 import shutil
 import subprocess
 import sys
-from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -42,7 +41,9 @@ def _brief_sensitivity():
     """The sensitivity takes half of a small run, so tests change one input alone. Returns the function for all."""
     variations = sensitivity._variations
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sensitivity, "_variations", lambda outlook: islice(variations(outlook), 1))
+        patch.setattr(
+            sensitivity, "_variations", lambda outlook: [one for one in variations(outlook) if one[0] == "market price"]
+        )
         yield variations
 
 
