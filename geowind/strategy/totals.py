@@ -1,6 +1,7 @@
 """Totals by year, by farm and by area: what stands before, and what after."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -170,6 +171,11 @@ def _before_and_after(group: np.ndarray | list[np.ndarray], turbines: pd.DataFra
         "buildable_mw": np.pad(turbines["buildable_mw"], (0, (~old).sum())),
     }
     return pd.DataFrame(columns).groupby(group).sum()
+
+
+def size_of(turbines: pd.DataFrame) -> dict[str, Any]:
+    """As `summary.json` tells a group of turbines."""
+    return {"turbines": len(turbines), "rated_mw": round(float(turbines["rated_kw"].sum()) / 1000, 3)}
 
 
 def curtailed(new: pd.DataFrame, loss: str) -> tuple[int, float]:

@@ -15,6 +15,7 @@ from geowind.notices import Count, Notice, naming, note, text, warning
 from geowind.siting.frame import surroundings
 from geowind.siting.land.land import AROUND_THE_FLEET_M
 from geowind.siting.successors import SuccessorRule, already_built, known_successors
+from geowind.strategy.totals import size_of
 from geowind.study.settings import FleetSettings
 from geowind.units import Bools, Floats, Ints
 from geowind.wind.wakes import Rotors
@@ -81,9 +82,9 @@ def permitted_turbines(
         }
     )
     totals = {
-        **_size(units[units["in_study"]]),
-        "successors": _size(units[units["id"].isin(found["id"])]),
-        "replaced": _size(turbines[found["id"].notna()]),
+        **size_of(units[units["in_study"]]),
+        "successors": size_of(units[units["id"].isin(found["id"])]),
+        "replaced": size_of(turbines[found["id"].notna()]),
     }
     if len(units) == 0 and settings.planned and left_out.empty:
         far = warning("planned_far_away", "No turbine of fleet.planned lies near the fleet. Check fleet.planned_crs.")
@@ -114,10 +115,6 @@ def _unknown_in(year: int, units: pd.DataFrame) -> Bools:
     due_later = ~(units["planned_date"].dt.year <= year)
     permit_year = units["permit_date"].dt.year
     return ((permit_year >= year) | (permit_year.isna() & due_later)).to_numpy() & is_past
-
-
-def _size(turbines: pd.DataFrame) -> dict[str, Any]:
-    return {"turbines": len(turbines), "rated_mw": round(float(turbines["rated_kw"].sum()) / 1000, 3)}
 
 
 def _notices(

@@ -18,6 +18,7 @@ from geowind.siting.land.land import Land
 from geowind.siting.rule_set import RuleSet
 from geowind.siting.rules import NOT_ASSESSED, WIND_AREA, assessed_nowhere, kind_counts
 from geowind.strategy.stopping import STRATEGIES
+from geowind.strategy.totals import size_of
 from geowind.study.file import StudyFile
 from geowind.study.inputs import Inputs
 from geowind.study.stages.decision import Decision
@@ -96,11 +97,7 @@ def totals_of(decision: Decision) -> dict[str, Any]:
     assert buildable is not None
 
     def of(rows: pd.DataFrame) -> dict[str, Any]:
-        return {
-            "turbines": len(rows),
-            "rated_mw": round(float(rows["rated_kw"].sum()) / 1000, 3),
-            "net_gwh": round(float(rows["net_mwh"].sum()) / 1000, 3),
-        }
+        return size_of(rows) | {"net_gwh": round(float(rows["net_mwh"].sum()) / 1000, 3)}
 
     dismantled = turbines["dismantling_year"].dropna().value_counts().sort_index()
     return {

@@ -169,3 +169,26 @@ def test_an_area_far_from_the_boundaries_takes_the_nearest_turbines_municipality
     write_shapes(tmp_path / "towns.gpkg", [box(-500, 2500, 500, 3500)], GEN=["Town"], AGS=["03454099"])
     results = load_study(study, QUICK | {"boundaries.path": "towns.gpkg", "noise.enabled": False}).run()
     assert set(results.area_turbines["municipality"]) == {"03454033"}
+
+
+def test_without_a_region_a_far_area_gets_its_hectares_and_no_layout(tmp_path):
+    study = write_plan(tmp_path, {"Far": box(30_000, 0, 30_500, 400), "Spot": box(4000, -4100, 4100, -4000)})
+    study.write_text(study.read_text().replace('[region]\npath = "region.gpkg"', ""))
+    results = load_study(study, QUICK).run()
+    results.write(tmp_path / "out")
+    far, spot = results.wind_areas.itertuples()
+    assert (far.area_ha, far.limited_by) == (pytest.approx(20, rel=1e-3), "not_laid_out")
+    assert (np.isnan(far.buildable_mw), spot.buildable_mw) == (True, 6)
+    assert results.summary["wind_areas"]["share"] is None
+
+
+@pytest.mark.parametrize("others", [{}, {"Spot": box(4000, -4100, 4100, -4000)}], ids=["alone", "beside another"])
+def test_an_area_beyond_the_wind_data_has_a_layout_and_no_energy(tmp_path, others):
+    study = write_plan(tmp_path, {"Far": box(90_000, 0, 90_100, 100), **others})
+    write_shapes(tmp_path / "region.gpkg", [box(-5000, -5000, 95_000, 5000)])
+    results = load_study(study, QUICK).run()
+    results.write(tmp_path / "out")
+    far, *rest = results.wind_areas.itertuples()
+    assert (far.buildable_mw, np.isnan(far.buildable_gwh), np.isnan(far.paying_mw)) == (6, True, True)
+    assert all(area.buildable_gwh > 0 for area in rest)
+    assert "wind_areas_without_wind" in [notice["code"] for notice in results.summary["notices"]]

@@ -17,7 +17,7 @@ from geowind.siting.wind_areas import Hectares, hectares
 from geowind.study.inputs import Inputs
 from geowind.units import Bools, Shapes
 
-AROUND_THE_FLEET_M = 10_000
+LAID_OUT_WITHIN_M = 10_000
 """Without a region, areas are laid out only so far from the fleet: the layers are read a little farther."""
 
 
@@ -41,7 +41,7 @@ def drawn_plan(inputs: Inputs) -> DrawnPlan | None:
     notices = []
     if inputs.region is None:
         turbines = inputs.fleet.turbines
-        window = surroundings(turbines["lon"].to_numpy(), turbines["lat"].to_numpy(), AROUND_THE_FLEET_M)
+        window = surroundings(turbines["lon"].to_numpy(), turbines["lat"].to_numpy(), LAID_OUT_WITHIN_M)
         within_reach = shapely.intersects(shapes, shapely.box(*window))
     elif (outside := ~shapely.intersects(inputs.region, shapes) & ~shapely.is_empty(shapes)).any():
         notices.append(

@@ -11,7 +11,6 @@ from scipy.spatial import KDTree
 
 from geowind.plane import cartesian_m
 from geowind.report.wind_areas import STANDING_TURBINES
-from geowind.siting.rule_set import RuleSet
 from geowind.siting.rules import WIND_AREA
 from geowind.siting.screening import Siting
 from geowind.siting.wind_areas import positions_in
@@ -51,9 +50,11 @@ def everyone_around(inputs: Inputs, decision: Decision) -> pd.DataFrame:
     return table.astype({"since": int, "until": int})
 
 
-def keeps_rotor_inside(rule_set: RuleSet, inputs: Inputs) -> bool:
-    rules = [rule for rule in rule_set.rules if rule.kind == WIND_AREA]
-    return any(rule.metres(turbine, True) > 0 for rule in rules for turbine in inputs.settings.candidates())
+def edge_distances_m(inputs: Inputs) -> list[float]:
+    """How far inside an area's edge the towers of the candidates must stand, each distance once."""
+    rules = [rule for rule in inputs.rule_set.rules if rule.kind == WIND_AREA]
+    distances_m = [rule.metres(turbine, True) for rule in rules for turbine in inputs.settings.candidates()]
+    return np.unique(np.nan_to_num(distances_m or [0])).tolist()
 
 
 def lay_out(plan: DrawnPlan, inputs: Inputs, decision: Decision, around: pd.DataFrame) -> AreaLayout:
@@ -94,11 +95,10 @@ class _Ground:
         self._old = decision.turbines
         self._year = decision.siting.year
         self._candidates = inputs.settings.candidates()
-        rules = [rule for rule in inputs.rule_set.rules if rule.kind == WIND_AREA]
-        edges_m = np.nan_to_num([rule.metres(turbine, True) for rule in rules for turbine in self._candidates] or [0])
+        edges_m = edge_distances_m(inputs)
         step_m = inputs.settings.repowering.search_step_m
         usable = np.flatnonzero(plan.within_reach & ~shapely.is_empty(plan.shapes))
-        parts = [positions_in(plan.shapes[area], step_m, np.unique(edges_m).tolist()) for area in usable]
+        parts = [positions_in(plan.shapes[area], step_m, edges_m) for area in usable]
         lon, lat = np.hstack([np.empty((2, 0)), *parts])
         inside = (
             np.ones(lon.size, dtype=bool) if inputs.region is None else shapely.intersects_xy(inputs.region, lon, lat)

@@ -14,11 +14,12 @@ from geowind.notices import Count, Notice, first_few, warning
 from geowind.report import wind_areas as wording
 from geowind.siting.rules import NEVER_ASSESSED, NOT_ASSESSED, WIND_AREA
 from geowind.siting.wind_areas import area_ha, holding
+from geowind.strategy.totals import size_of
 from geowind.study.homes import neighbourhood
 from geowind.study.inputs import Inputs
 from geowind.study.stages.decision import Decider, Decision
 from geowind.study.wind_areas.drawn import DrawnPlan, drawn_plan
-from geowind.study.wind_areas.layout import NEVER, everyone_around, keeps_rotor_inside, lay_out
+from geowind.study.wind_areas.layout import NEVER, edge_distances_m, everyone_around, lay_out
 from geowind.study.wind_areas.yields import NOISE_COLUMNS, assessed
 from geowind.units import WGS84, Floats
 
@@ -46,7 +47,7 @@ def wind_areas(decider: Decider, decision: Decision) -> WindAreas | None:
     around["area"] = holding(plan.shapes, around["lon"].to_numpy(), around["lat"].to_numpy())
     layout = lay_out(plan, inputs, decision, around)
     turbines = _turbines(layout.turbines, plan, around, decider, decision)
-    rotor_inside = keeps_rotor_inside(inputs.rule_set, inputs)
+    rotor_inside = max(edge_distances_m(inputs)) > 0
 
     areas = _areas(plan, around, turbines, decision, rotor_inside)
     areas["cleared_mw"] = pd.Series(layout.cleared_kw / 1000).where(areas["buildable_mw"].notna())
@@ -63,8 +64,8 @@ def wind_areas(decider: Decider, decision: Decision) -> WindAreas | None:
     survey = decision.siting.surveys[WIND_AREA]
     old_columns["loses_privilege"] = (survey.distance_m > 0) & (survey.covered_m >= 0)
     totals = _totals(areas, turbines, plan, inputs, rotor_inside) | {
-        "old_outside": _size(decision.turbines[old_columns["loses_privilege"]]),
-        "new_outside": _size(decision.new_turbines[new_columns["wind_area"] == ""]),
+        "old_outside": size_of(decision.turbines[old_columns["loses_privilege"]]),
+        "new_outside": size_of(decision.new_turbines[new_columns["wind_area"] == ""]),
         "first_start": decision.siting.year,
     }
     notices = [*plan.notices, wording.binding(totals), *_doubts(areas, turbines, plan)]
@@ -166,10 +167,6 @@ def _totals(
         "binds_from": min((rule.from_year for rule in bans), default=None),
         "upper_bound": bool(turbines["provisional"].any()),
     }
-
-
-def _size(turbines: pd.DataFrame) -> dict[str, Any]:
-    return {"turbines": len(turbines), "rated_mw": round(float(turbines["rated_kw"].sum()) / 1000, 3)}
 
 
 def _doubts(areas: pd.DataFrame, turbines: pd.DataFrame, plan: DrawnPlan) -> Iterator[Notice]:

@@ -1,6 +1,7 @@
 """The energy, the night modes and the value of the turbines in the wind areas."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import shapely
 
 from geowind.errors import NoWindError
 from geowind.flags import NO_FLAGS
-from geowind.plane import cartesian_m
+from geowind.plane import cartesian_m, pairs_within
 from geowind.siting.flicker import Casters, shutdown_loss
 from geowind.siting.noise import Emitters, total_db
 from geowind.strategy.building_table import BuildingTable
@@ -51,7 +52,8 @@ def assessed(
         noise[~known & (noise["noise_loss"] + noise["flicker_loss"] == 0)] = np.nan
 
     curtailment = curtailment_of_new(own["lon"].to_numpy(), own["lat"].to_numpy(), inputs.settings.energy)
-    fed_in = np.diagonal(curtailment.fed_in(own["year"].to_numpy() + 0.5))
+    years, first_year = np.unique(own["year"].to_numpy(), return_inverse=True)
+    fed_in = curtailment.fed_in(years + 0.5)[first_year, np.arange(len(own))]
     paid_mwh = yields.paid_mwh[at] * kept
     value_eur, wake = _Owner(own, energy, kept, decider).best_layouts()
     return noise.assign(
@@ -151,30 +153,27 @@ class _Owner:
         """Each turbine's value and wake loss in its area's best layout. Both are NaN for one that is not in it."""
         value_eur = np.full(len(self._own), np.nan)
         wake = np.full(len(self._own), np.nan)
+        towers_m = cartesian_m(self._yields.rotors.lon, self._yields.rotors.lat)
         for rows in self._own.groupby("area").indices.values():
-            pays = paying_part(rows.size, lambda standing, rows=rows: self._judged(rows, standing))  # type: ignore[misc]
-            draws_eur, lost = self._values(rows, pays)
+            near = np.unique(pairs_within(towers_m[rows], towers_m, REACH_M)[1])
+            pays = paying_part(rows.size, partial(self._judged, rows, near))
+            draws_eur, lost = self._values(rows, near, pays)
             value_eur[rows[pays]] = draws_eur.mean(axis=1)[pays]
             wake[rows[pays]] = lost[pays]
         return value_eur, wake
 
-    def _judged(self, rows: Ints, standing: Bools) -> Floats:
-        return self._risk.score(self._values(rows, standing)[0], axis=1)
+    def _judged(self, rows: Ints, near: Ints, standing: Bools) -> Floats:
+        return self._risk.score(self._values(rows, near, standing)[0], axis=1)
 
-    def _values(self, rows: Ints, standing: Bools) -> tuple[Floats, Floats]:
-        """By (turbine, draw): ``value = APV - turbulence charge`` among the `standing` ones; and their wakes."""
+    def _values(self, rows: Ints, near: Ints, standing: Bools) -> tuple[Floats, Floats]:
+        """By (turbine, draw): ``value = APV - turbulence charge`` among the `standing` ones; and their wakes.
+
+        `near` are all turbines whose wakes may reach the area, its own too.
+        """
         yields = self._yields
         variant = self._own["candidate"].to_numpy()[rows] + 1
         targets = yields.rotors.take(rows)
-        is_source = (
-            np.linalg.norm(
-                cartesian_m(yields.rotors.lon, yields.rotors.lat)[:, None] - cartesian_m(targets.lon, targets.lat),
-                axis=2,
-            ).min(axis=1)
-            <= REACH_M
-        )
-        is_source[rows] = standing
-        sources = yields.rotors.take(is_source)
+        sources = yields.rotors.take(np.setdiff1d(near, rows[~standing]))
         wake = yields.wake[rows, variant]
         share = self._kept[rows]
         if yields.exposures:
